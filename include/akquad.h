@@ -1,0 +1,33 @@
+/**
+ * @file akquad.h
+ * @brief The whole interface of libakquad: averages of collision kernels over particle sizes.
+ *
+ * These rules hold for every function.
+ *
+ * - **Failure.** A function that can fail returns an ::akq_status, and akq_last_error() names the
+ *   cause. A NULL pointer, a NaN or a value outside its stated range gets #AKQ_EINVAL before any
+ *   work. After a failure an object output is NULL and a scalar or struct output holds NaN, except
+ *   after #AKQ_ETOL. The library never prints, exits or aborts.
+ * - **Threads.** Any object may be read from many threads at once. A function that takes a pointer
+ *   without `const` needs that object to itself. The library starts no threads.
+ * - **Callbacks** run on the calling thread and may call the library. They must return normally:
+ *   no C++ exception or `longjmp` may pass through a library call.
+ * - **Floating point.** Valid input raises no invalid, divide-by-zero or overflow exception. The
+ *   integrators mask those traps while they run, callbacks included, because they try volumes at
+ *   which a callback may overflow; the caller's traps and flags are restored on return.
+ * - **Units and layout.** Sizes are volumes unless a name says diameter. Matrices are row-major.
+ */
+#ifndef AKQUAD_H
+#define AKQUAD_H
+
+#include "akquad/average.h"
+#include "akquad/contour.h"
+#include "akquad/distribution.h"
+#include "akquad/kernel.h"
+#include "akquad/quadrature.h"
+#include "akquad/rule.h"
+#include "akquad/solution.h"
+#include "akquad/status.h"
+#include "akquad/version.h"
+
+#endif

@@ -1,0 +1,183 @@
+/**
+ * @file kernel.h
+ * @brief Collision kernels β(v, w): your own callbacks, the catalog, and sums of both.
+ *
+ * Many threads may evaluate or integrate one kernel at once, if its callbacks allow that. To set
+ * parameters from several threads, give each its own akq_kernel_clone().
+ */
+#ifndef AKQUAD_KERNEL_H
+#define AKQUAD_KERNEL_H
+
+#include "status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A collision kernel. The caller owns it, and releases it with akq_kernel_free(). */
+typedef struct akq_kernel akq_kernel;
+
+/**
+ * A kernel that gives one value a call.
+ * @param v,w The two volumes, finite and positive.
+ * @param data The pointer that was given to akq_kernel_new().
+ * @return β(v, w).
+ */
+typedef double akq_kernel_fn(double v, double w, void *data);
+
+/**
+ * A kernel that gives many values a call.
+ * @param n The number of pairs, at least 1.
+ * @param v,w `n` volumes each, finite and positive, valid during the call only.
+ * @param[out] beta `beta[i]` is β(v[i], w[i]). An entry left unwritten counts as NaN.
+ * @param data The pointer that was given to akq_kernel_new_batch().
+ * @return 0 to go on. Any other value ends the library call at once, with #AKQ_EABORT.
+ */
+typedef int akq_kernel_batch_fn(size_t n, const double *v, const double *w, double *beta,
+                                void *data);
+
+/**
+ * Makes a kernel of a callback. Nothing is assumed of it until it is declared.
+ * @param fn The callback.
+ * @param data Passed to `fn`; may be NULL. It stays the caller's, and must outlive the kernel, its
+ * clones and the sums made of it.
+ * @param[out] kernel The new kernel.
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_new(akq_kernel_fn *fn, void *data, akq_kernel **kernel);
+
+/**
+ * Makes a kernel of a batch callback, which can vectorise and can stop a computation.
+ * @param fn The callback.
+ * @param data As for akq_kernel_new().
+ * @param[out] kernel The new kernel.
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_new_batch(akq_kernel_batch_fn *fn, void *data, akq_kernel **kernel);
+
+/**
+ * Makes a catalog kernel with its default parameters. It knows its own symmetry, degree and breaks.
+ * @param name One of akq_catalog_name(), in any letter case.
+ * @param[out] kernel The new kernel.
+ * @return #AKQ_OK, #AKQ_ENOMEM, or #AKQ_EINVAL with a message that lists the names.
+ */
+AKQ_API akq_status akq_kernel_new_named(const char *name, akq_kernel **kernel);
+
+/**
+ * Makes the sum of two kernels, each with its present scale, parameters and declarations.
+ * @param a,b The parts, which are copied and may be freed at once. A sum holds at most 1024
+ * callbacks and catalog kernels.
+ * @param[out] kernel The new kernel, with `scale` 1.
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM, or #AKQ_ERANGE if nested scales multiply to more or
+ * less than a double holds.
+ */
+AKQ_API akq_status akq_kernel_new_sum(const akq_kernel *a, const akq_kernel *b,
+                                      akq_kernel **kernel);
+
+/**
+ * Copies a kernel with its parameters and declarations. A callback's `data` is shared, not copied.
+ * @param kernel The original.
+ * @param[out] copy The new kernel.
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_clone(const akq_kernel *kernel, akq_kernel **copy);
+
+/**
+ * Releases a kernel.
+ * @param kernel A kernel, or NULL.
+ */
+AKQ_API void akq_kernel_free(akq_kernel *kernel);
+
+/**
+ * Promises that β(v, w) = β(w, v), which halves the values that a callback is asked for.
+ *
+ * The routines that take a tolerance test the promise at a few points; the others trust it. On a
+ * sum, a declaration speaks for each of its callbacks.
+ * @param kernel The kernel.
+ * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EPROPERTY if a catalog kernel in it is not symmetric.
+ */
+AKQ_API akq_status akq_kernel_declare_symmetric(akq_kernel *kernel);
+
+/**
+ * Promises that β(λv, λw) = λ^q β(v, w) for every λ > 0. akq_average_kernel() tests the promise.
+ * @param kernel The kernel.
+ * @param q The degree, finite. It replaces one declared earlier.
+ * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EPROPERTY if a catalog kernel in it has another or none.
+ */
+AKQ_API akq_status akq_kernel_declare_degree(akq_kernel *kernel, double q);
+
+/**
+ * Says that the kernel jumps or has a kink where v or w equals `volume`, so that the integrators
+ * split there. The diagonal v = w needs no declaration.
+ * @param kernel The kernel, which may have up to 1024 breaks.
+ * @param volume The place, finite and positive.
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_declare_break(akq_kernel *kernel, double volume);
+
+/**
+ * Sets a parameter, without allocating or locking.
+ *
+ * Every kernel has `scale`, a factor on its value: finite, not negative, and 1 by default. The
+ * manual's page on kernels gives the others, with units and ranges. On a sum, `scale` scales the
+ * whole, and any other parameter is set on each part that has it.
+ * @param kernel The kernel, which a refused call leaves as it was.
+ * @param parameter One of akq_kernel_parameter().
+ * @param value The value, in SI units.
+ * @return #AKQ_OK, or #AKQ_EINVAL with a message that gives the range or lists the names.
+ */
+AKQ_API akq_status akq_kernel_set(akq_kernel *kernel, const char *parameter, double value);
+
+/**
+ * Reads the value in force, whether it was set, is a default, or follows other parameters.
+ * @param kernel The kernel. A sum answers for the first part that has the parameter.
+ * @param parameter One of akq_kernel_parameter().
+ * @param[out] value The value, in SI units.
+ * @return #AKQ_OK or #AKQ_EINVAL.
+ */
+AKQ_API akq_status akq_kernel_get(const akq_kernel *kernel, const char *parameter, double *value);
+
+/**
+ * Lists a kernel's parameters.
+ * @param kernel The kernel.
+ * @param index From 0.
+ * @return A static string, or NULL past the last or for a NULL kernel.
+ */
+AKQ_API const char *akq_kernel_parameter(const akq_kernel *kernel, size_t index);
+
+/**
+ * Lists the catalog.
+ * @param index From 0.
+ * @return A static string, or NULL past the last.
+ */
+AKQ_API const char *akq_catalog_name(size_t index);
+
+/**
+ * Evaluates a kernel on a list of pairs.
+ * @param kernel The kernel.
+ * @param n The number of pairs; 0 does nothing.
+ * @param v,w `n` volumes each, finite and positive; in m³ for SI kernels.
+ * @param[out] beta `beta[i]` is β(v[i], w[i]); in m³/s for SI kernels. It must not overlap `v` or
+ * `w`. It is untouched after #AKQ_EINVAL, and all NaN after any other failure.
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENONFINITE, #AKQ_EABORT or #AKQ_ERANGE.
+ */
+AKQ_API akq_status akq_kernel_eval(const akq_kernel *kernel, size_t n, const double *v,
+                                   const double *w, double *beta);
+
+/**
+ * Evaluates a kernel on a grid. A catalog kernel does its work on each particle once, not once a
+ * pair; a symmetric callback is asked for one triangle when `v` and `w` hold the same volumes.
+ * @param kernel The kernel.
+ * @param n,v The volumes of the rows, finite and positive.
+ * @param m,w The volumes of the columns, finite and positive.
+ * @param[out] beta `beta[i*m + j]` is β(v[i], w[j]). Otherwise as for akq_kernel_eval().
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENONFINITE, #AKQ_EABORT or #AKQ_ERANGE.
+ */
+AKQ_API akq_status akq_kernel_matrix(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                                     const double *w, double *beta);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,40 @@
+/* One vocabulary for arithmetic on several doubles at once, for the *.lanes.c files.
+ *
+ * `lanes` takes + - * / directly, with a double on either side. The build picks what it is:
+ *
+ *     AKQI_BUILD_AVX512   eight doubles
+ *     AKQI_BUILD_AVX2     four doubles
+ *     AKQI_BUILD_WIDE     one long double, whose exponent range serves extreme arguments
+ *     none of them        one double
+ *
+ * lanes_load_some(p, n) reads min(n, LANES) ≥ 1 values and fills the other lanes with p[0], so
+ * that padding raises no exception that real data does not. lanes_fma rounds once on the vector
+ * sets only. Comparisons are quiet, and false for NaN. */
+#ifndef AKQI_CORE_LANES_H
+#define AKQI_CORE_LANES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define LANES_INLINE static inline __attribute__((always_inline))
+
+#if defined(AKQI_BUILD_AVX512)
+#include "core/lanes_avx512.h"
+#elif defined(AKQI_BUILD_AVX2)
+#include "core/lanes_avx2.h"
+#else
+#include "core/lanes_scalar.h"
+#endif
+
+#if LANES > 1
+#include "core/lanes_math.h"
+#endif
+
+/* As lanes_load_some, with zeros for padding: for the weights of a sum. */
+LANES_INLINE lanes lanes_load_weights(const double *p, size_t n) {
+    return n >= LANES ? lanes_load(p)
+                      : lanes_select(lanes_less(lanes_index(), lanes_of((double)n)),
+                                     lanes_load_some(p, n), lanes_of(0.0));
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* All that an integrator may know of a kernel: its traits, a list of pairs, and a grid. */
+#ifndef AKQI_KERNEL_KERNEL_H
+#define AKQI_KERNEL_KERNEL_H
+
+#include <stdbool.h>
+
+#include "akquad/kernel.h"
+
+typedef struct akqi_traits {
+    bool has_callback; /* then symmetry and degree are promises, and the last two are unknown */
+    bool symmetric;
+    bool kinked;       /* known to have a kink on the diagonal */
+    double degree;     /* NaN unless homogeneous */
+    double axis_power; /* β ~ v^axis_power as v → 0 with w fixed, and likewise in w */
+    double growth;     /* β grows no faster than this power of the larger volume; at most 2 */
+} akqi_traits;
+
+const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel);
+
+/* The declared and the catalog's breaks, ascending. */
+const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count);
+
+/* beta[i] = β(v[i], w[i]), for n ≥ 1 finite and positive volumes. Values may be NaN or infinite:
+ * the caller decides whether they matter. The only failure is AKQ_EABORT. Neither operation
+ * allocates. A catalog kernel raises no exception; with a callback, mask the traps first. */
+akq_status akqi_kernel_pairs(const akq_kernel *kernel, size_t n, const double *v, const double *w,
+                             double *beta);
+
+/* beta[i*m + j] = β(v[i], w[j]), likewise. */
+akq_status akqi_kernel_grid(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                            const double *w, double *beta);
+
+/* Whether a callback is asked for one triangle only of this grid. */
+bool akqi_kernel_mirrors(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                         const double *w);
+
+/* The failure for a value that is not finite at a point that matters: AKQ_ENONFINITE if the
+ * kernel holds a callback, and otherwise AKQ_ERANGE. */
+akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta);
+
+#endif

@@ -1,0 +1,77 @@
+/* What every test file uses: registration with the runner, and assertions on numbers. */
+#ifndef TESTS_SUPPORT_HARNESS_H
+#define TESTS_SUPPORT_HARNESS_H
+
+#include <check.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include <akquad.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef void add_tests_fn(TCase *tests);
+
+typedef enum suite_reach { ON_BEST_ISA, ON_EVERY_ISA } suite_reach;
+
+void register_suite(const char *name, suite_reach reach, add_tests_fn *add_tests);
+
+/* Ends a test file: SUITE(name, ON_EVERY_ISA) { tcase_add_test(tests, ...); }
+ * Each test runs in a process of its own, so it starts with cold caches. */
+#define SUITE(name, reach)                                                                         \
+    static add_tests_fn add_tests_of_##name;                                                       \
+    __attribute__((constructor)) static void register_##name(void) {                               \
+        register_suite(#name, reach, add_tests_of_##name);                                         \
+    }                                                                                              \
+    static void add_tests_of_##name(TCase *tests)
+
+/* Unlike Check's own, these cost nothing when they pass, so they may stand in long loops. */
+#define ASSERT_THAT(condition, ...)                                                                \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            ck_abort_msg(__VA_ARGS__);                                                             \
+        }                                                                                          \
+    } while (0)
+
+/* The call gives the status, and the message holds the words. */
+#define ASSERT_FAILS(call, expected, words)                                                        \
+    do {                                                                                           \
+        const akq_status given = (call);                                                           \
+        ASSERT_THAT(given == (expected) && strstr(akq_last_error(), words) != NULL,                \
+                    "%s gave status %d: %s", #call, (int)given, akq_last_error());                 \
+    } while (0)
+
+#define ASSERT_OK(call) ASSERT_FAILS(call, AKQ_OK, "")
+
+#define ASSERT_CLOSE(value, truth, rtol)                                                           \
+    do {                                                                                           \
+        const long double seen = (value);                                                          \
+        const long double wanted = (truth);                                                        \
+        ASSERT_THAT(fabsl(seen - wanted) <= (rtol)*fabsl(wanted), "%s is %.17Lg, not %.17Lg",      \
+                    #value, seen, wanted);                                                         \
+    } while (0)
+
+static inline akq_kernel *named_kernel(const char *name) {
+    akq_kernel *kernel = NULL;
+    ASSERT_OK(akq_kernel_new_named(name, &kernel));
+    return kernel;
+}
+
+static inline akq_kernel *callback_kernel(akq_kernel_fn *fn, void *data) {
+    akq_kernel *kernel = NULL;
+    ASSERT_OK(akq_kernel_new(fn, data, &kernel));
+    return kernel;
+}
+
+/* Seeded random numbers: Knuth's 64-bit linear congruential generator, top 53 bits. */
+static inline double uniform(uint64_t *state, double low, double high) {
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return low + (high - low) * ((double)(*state >> 11) * 0x1p-53);
+}
+
+static inline double log_uniform(uint64_t *state, double low, double high) {
+    return exp(uniform(state, log(low), log(high)));
+}
+
+#endif
