@@ -1,0 +1,199 @@
+/* Both families of polynomials, scaled to p_k(0) = 1, satisfy
+ *
+ *     t p_k = down_k (p_k - p_(k-1)) - up_k (p_(k+1) - p_k).
+ *
+ * LAPACK finds the zeros of p_n as the eigenvalues of the Jacobi matrix, to an absolute accuracy.
+ * Newton's method on the recurrence makes that a relative accuracy, and the weights come from the
+ * derivative: eigenvectors would lose the small ones. */
+#include "rule/gauss.h"
+
+#include <lapacke.h>
+
+#include "core/status.h"
+#include "rule/recurrence.h"
+
+enum { MAX_PASSES = 8 };
+
+/* In long double, because a double k + alpha errs the same way for a whole binade of k, as if alpha
+ * were off by 1e-12. */
+typedef struct coefficients {
+    long double up, down, gap; /* gap = up - down, without cancellation */
+} coefficients;
+
+static coefficients coefficients_at(akqi_family family, size_t index) {
+    const long double k = (long double)index;
+    const long double alpha_1 = 1.0L + family.alpha;
+    if (!family.bounded) {
+        return (coefficients){k + alpha_1, k, alpha_1};
+    }
+    const long double gamma = alpha_1 + family.beta;
+    const long double middle = 2 * k + gamma;
+    const long double up = (k + alpha_1) * (k + gamma) * (middle - 1); /* these are exact */
+    const long double down = k * (k + family.beta) * (middle + 1);
+    const long double denominator = (middle - 1) * middle * (middle + 1);
+    return (coefficients){up / denominator, down / denominator, (up - down) / denominator};
+}
+
+static akq_status estimate_nodes(akqi_family family, size_t n, double *diagonal, double *beside) {
+    coefficients here = coefficients_at(family, 0);
+    for (size_t k = 0; k < n; k++) {
+        const coefficients next = coefficients_at(family, k + 1);
+        diagonal[k] = (double)(here.up + here.down);
+        beside[k] = sqrt((double)(here.up * next.down));
+        here = next;
+    }
+    const lapack_int info = LAPACKE_dsterf_work((lapack_int)n, diagonal, beside);
+    if (info != 0) {
+        return AKQI_FAIL(AKQ_ELAPACK, "LAPACK's dsterf failed on %zu points, with info %lld", n,
+                         (long long)info);
+    }
+    return AKQ_OK;
+}
+
+/* A long product of positive factors, as value · 2^exponent. */
+typedef struct product {
+    long double value;
+    int exponent;
+} product;
+
+static void multiply(product *p, long double factor) {
+    p->value *= factor;
+    if (p->value > 0x1p500L || p->value < 0x1p-500L) {
+        int own = 0;
+        p->value = frexpl(p->value, &own);
+        p->exponent += own;
+    }
+}
+
+/* The integral of the weight function. Γ(alpha + 1) is built up factor by factor: its logarithm
+ * would cost digits, and lgamma writes to a global variable. */
+static product total_weight(akqi_family family) {
+    if (family.bounded) {
+        const double both = tgamma(family.alpha + 1) * tgamma(family.beta + 1);
+        return (product){both / tgamma(family.alpha + family.beta + 2), 0};
+    }
+    const int whole = (int)family.alpha;
+    product total = {tgamma(family.alpha - whole + 1), 0};
+    for (int k = 0; k < whole; k++) {
+        multiply(&total, family.alpha - k);
+    }
+    return total;
+}
+
+/* p_n, which solves σ p″ + τ p′ + λ p = 0. The weight at a zero is christoffel/(σ p′²). */
+typedef struct polynomial {
+    akqi_family family;
+    size_t n;
+    const double *drag, *force;
+    akqi_scaled christoffel;
+} polynomial;
+
+static polynomial prepare(akqi_family family, size_t n, double *work) {
+    double *drag = work;
+    double *force = work + n;
+    product norm = total_weight(family); /* becomes the integral of p_n² */
+    coefficients here = coefficients_at(family, 0);
+    for (size_t k = 0; k < n; k++) {
+        const coefficients next = coefficients_at(family, k + 1);
+        const long double inverse = 1 / here.up;
+        drag[k] = (double)(here.gap * inverse);
+        force[k] = (double)inverse;
+        multiply(&norm, next.down * inverse);
+        here = next;
+    }
+    if (family.bounded) {
+        multiply(&norm, 2 * (double)n + family.alpha + family.beta + 1);
+    }
+    return (polynomial){family, n, drag, force, akqi_scaled_of((double)norm.value, norm.exponent)};
+}
+
+static double derivative(const polynomial *p, double t, double value, double difference) {
+    const double n = (double)p->n;
+    if (!p->family.bounded) {
+        return n * difference;
+    }
+    const double share = (n + p->family.beta) / (2 * n + p->family.alpha + p->family.beta);
+    return n * (share * difference - value) / (1 - t);
+}
+
+/* The point at t + step, from p′(t). Since p″/p′ = -τ/σ at a zero, the derivative follows the step
+ * even where that is below the spacing of doubles. */
+static akqi_point point_at(const polynomial *p, double t, double step, akqi_scaled slope) {
+    const akqi_family *family = &p->family;
+    const double node = t + step;
+    const double complement = (1 - t) - step;
+    const double sigma = family->bounded ? node * complement : node;
+    const double pull = family->bounded ? family->alpha + family->beta + 2 : 1;
+    const double tau = family->alpha + 1 - pull * node;
+    const double moved = slope.mantissa - slope.mantissa * (step * tau / sigma);
+    return (akqi_point){node, step - (node - t), complement,
+                        akqi_scaled_of(p->christoffel.mantissa / (sigma * moved * moved),
+                                       p->christoffel.exponent - 2 * slope.exponent)};
+}
+
+/* Nothing varies faster than t^(n + alpha), so after a step below `small` times t, what is of
+ * second order is below rounding. One pass suffices but for the first nodes of a large rule. */
+static bool polish_block(const polynomial *p, size_t count, const double *estimates,
+                         akqi_point *points) {
+    const double small = 1e-8 / ((double)p->n + fabs(p->family.alpha));
+    akqi_block block;
+    for (size_t i = 0; i < AKQI_BLOCK; i++) {
+        block.t[i] = estimates[i < count ? i : 0];
+    }
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
+        AKQI_PICK_ISA(akqi_recurrence)(p->n, p->drag, p->force, count, &block);
+        bool settled = true;
+        for (size_t i = 0; i < count; i++) {
+            const double t = block.t[i];
+            const double slope = derivative(p, t, block.value[i], block.difference[i]);
+            const double step = -block.value[i] / slope;
+            if (isless(fabs(step), small * t)) {
+                points[i] = point_at(p, t, step, akqi_scaled_of(slope, (int)block.exponent[i]));
+            } else {
+                block.t[i] = t + step;
+                settled = false;
+            }
+        }
+        if (settled) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static akq_status polish(akqi_family family, size_t n, double *work, size_t count,
+                         const double *estimates, akqi_point *points) {
+    const polynomial p = prepare(family, n, work);
+    for (size_t first = 0; first < count; first += AKQI_BLOCK) {
+        const size_t size = count - first < AKQI_BLOCK ? count - first : AKQI_BLOCK;
+        if (!polish_block(&p, size, estimates + first, points + first)) {
+            return AKQI_FAIL(AKQ_ELAPACK, "LAPACK's dsterf gave wrong eigenvalues for %zu points",
+                             n);
+        }
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_gauss(akqi_family family, size_t n, double *work, akqi_point *points) {
+    if (n == 0) {
+        return AKQ_OK;
+    }
+    double *estimates = work + 2 * n;
+    AKQI_TRY(estimate_nodes(family, n, estimates, work));
+    if (!family.bounded) {
+        return polish(family, n, work, n, estimates, points);
+    }
+
+    /* The upper half is polished from the other end, as zeros of the mirrored family. */
+    const size_t lower = n / 2;
+    for (size_t i = lower; i < n; i++) {
+        estimates[i] = 1 - estimates[i];
+    }
+    const akqi_family mirrored = {true, family.beta, family.alpha};
+    AKQI_TRY(polish(family, n, work, lower, estimates, points));
+    AKQI_TRY(polish(mirrored, n, work, n - lower, estimates + lower, points + lower));
+    for (size_t i = lower; i < n; i++) {
+        points[i] = (akqi_point){points[i].complement, 0, points[i].node, points[i].weight};
+    }
+    return AKQ_OK;
+}

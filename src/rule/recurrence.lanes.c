@@ -1,0 +1,72 @@
+#include "rule/recurrence.h"
+
+#include "core/lanes.h"
+
+/* Several independent chains hide the latency of a step. A run of steps changes the size of the
+ * polynomial by less than 2^RESCALING for every n and alpha that a rule may have. */
+enum { CHAINS = 4, STEPS_A_RUN = 16, RESCALING = 400 };
+
+/* Both updates are compensated. With alpha near -1 their increments are nearly constant, and plain
+ * rounding errors would add up in proportion to n. */
+typedef struct chain {
+    lanes t, value, value_lost, difference, difference_excess, exponent;
+} chain;
+
+LANES_INLINE void advance(chain *c, lanes drag, lanes force) {
+    const lanes fall =
+        lanes_fma(force, c->value, lanes_fma(drag, c->difference, c->difference_excess));
+    const lanes difference = c->difference - fall;
+    c->difference_excess = fall - (c->difference - difference);
+    c->difference = difference;
+
+    const lanes rise = lanes_fma(c->t, difference, c->value_lost);
+    const lanes value = c->value + rise;
+    c->value_lost = rise - (value - c->value);
+    c->value = value;
+}
+
+LANES_INLINE void rescale(chain *c) {
+    const lanes large = lanes_of(0x1p400);
+    const lanes small = lanes_of(0x1p-400);
+    const lanes size = lanes_abs(c->value) + lanes_abs(c->difference);
+    const lanes_mask shrink = lanes_less(large, size);
+    const lanes_mask grow = lanes_less(size, small);
+    if (!lanes_any(shrink) && !lanes_any(grow)) {
+        return;
+    }
+    const lanes factor = lanes_select(shrink, small, lanes_select(grow, large, lanes_of(1.0)));
+    c->value *= factor;
+    c->value_lost *= factor;
+    c->difference *= factor;
+    c->difference_excess *= factor;
+    c->exponent += lanes_select(shrink, lanes_of(RESCALING),
+                                lanes_select(grow, lanes_of(-RESCALING), lanes_of(0.0)));
+}
+
+void AKQI_FOR_THIS_ISA(akqi_recurrence)(size_t n, const double *drag, const double *force,
+                                        size_t count, akqi_block *block) {
+    for (size_t first = 0; first < count; first += (size_t)CHAINS * LANES) {
+        chain chains[CHAINS];
+        for (size_t c = 0; c < CHAINS; c++) {
+            chains[c] =
+                (chain){.t = lanes_load(block->t + first + c * LANES), .value = lanes_of(1.0)};
+        }
+        for (size_t k = 0; k < n;) {
+            for (const size_t end = n - k < STEPS_A_RUN ? n : k + STEPS_A_RUN; k < end; k++) {
+#pragma GCC unroll 4
+                for (size_t c = 0; c < CHAINS; c++) {
+                    advance(&chains[c], lanes_of(drag[k]), lanes_of(force[k]));
+                }
+            }
+#pragma GCC unroll 4
+            for (size_t c = 0; c < CHAINS; c++) {
+                rescale(&chains[c]);
+            }
+        }
+        for (size_t c = 0; c < CHAINS; c++) {
+            lanes_store(block->value + first + c * LANES, chains[c].value);
+            lanes_store(block->difference + first + c * LANES, chains[c].difference);
+            lanes_store(block->exponent + first + c * LANES, chains[c].exponent);
+        }
+    }
+}
