@@ -1,15 +1,20 @@
-/* Runs the registered suites and prints one total. Arguments, if any, name the suites to run. */
-#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier): setenv, fork */
+/* Runs the registered suites and prints one total.
+ *
+ *     run                all of them
+ *     run NAME...        those named
+ *     run --isa=NAME     those marked ON_EVERY_ISA, on that instruction set alone */
+#define _POSIX_C_SOURCE 200809L /* setenv, fork */
 
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "support/harness.h"
 
-enum { MAX_SUITES = 64, SECONDS_A_TEST = 300 };
+enum { MAX_SUITES = 128, SECONDS_A_TEST = 300 };
 
 static struct suite {
     const char *name;
@@ -45,24 +50,38 @@ static void end_test(void) {
     test_is_running = false;
 }
 
+static int isa_index(const char *name) {
+    int index = (int)COUNT(isas) - 1;
+    while (index >= 0 && strcmp(isas[index], name) != 0) {
+        index--;
+    }
+    return index;
+}
+
 /* Asked in a child, because the library chooses once and the tests inherit this process. */
 static int best_isa(void) {
     const pid_t child = fork();
     if (child == 0) {
-        int index = 0;
-        while (strcmp(isas[index], akq_simd()) != 0) {
-            index++;
-        }
-        _exit(index);
+        _exit(isa_index(akq_simd()));
     }
     int status = 0;
-    if (child < 0 || waitpid(child, &status, 0) != child || !WIFEXITED(status)) {
+    if (child < 0 || waitpid(child, &status, 0) != child || !WIFEXITED(status) ||
+        WEXITSTATUS(status) >= (int)COUNT(isas)) {
         abort();
     }
     return WEXITSTATUS(status);
 }
 
-static void run(const struct suite *entry, const char *isa, int *ran, int *failed) {
+static int ran, failed;
+
+static double now(void) {
+    struct timespec time = {0};
+    (void)timespec_get(&time, TIME_UTC);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static void run_on(const struct suite *entry, const char *isa) {
+    const double start = now();
     TCase *tests = tcase_create(isa);
     tcase_set_timeout(tests, SECONDS_A_TEST);
     tcase_add_checked_fixture(tests, begin_test, end_test);
@@ -76,30 +95,59 @@ static void run(const struct suite *entry, const char *isa, int *ran, int *faile
     srunner_run_all(runner, CK_SILENT);
 
     const int failures = srunner_ntests_failed(runner);
-    printf("%-24s %-7s %4d %s\n", entry->name, isa, srunner_ntests_run(runner),
-           failures == 0 ? "ok" : "FAILED");
+    printf("%-24s %-7s %4d %6.1f s  %s\n", entry->name, isa, srunner_ntests_run(runner),
+           now() - start, failures == 0 ? "ok" : "FAILED");
     TestResult **results = srunner_failures(runner);
     for (int i = 0; i < failures; i++) {
         printf("    %s:%d: %s\n", tr_lfile(results[i]), tr_lno(results[i]), tr_msg(results[i]));
     }
     free(results);
-    *ran += srunner_ntests_run(runner);
-    *failed += failures;
+    ran += srunner_ntests_run(runner);
+    failed += failures;
     srunner_free(runner);
 }
 
-int main(int argc, char **argv) {
-    const int best = best_isa();
-    int ran = 0;
-    int failed = 0;
+/* NULL stands for every name. */
+static void run_named(const char *name, int best) {
+    const int before = ran;
     for (size_t i = 0; i < suite_count; i++) {
-        bool wanted = argc == 1;
-        for (int argument = 1; argument < argc; argument++) {
-            wanted = wanted || strcmp(argv[argument], suites[i].name) == 0;
+        if (name == NULL || strcmp(name, suites[i].name) == 0) {
+            const int least = suites[i].reach == ON_EVERY_ISA ? 0 : best;
+            for (int isa = best; isa >= least; isa--) {
+                run_on(&suites[i], isas[isa]);
+            }
         }
-        const int least = suites[i].reach == ON_EVERY_ISA ? 0 : best;
-        for (int isa = best; wanted && isa >= least; isa--) {
-            run(&suites[i], isas[isa], &ran, &failed);
+    }
+    if (name != NULL && ran == before) {
+        printf("there is no suite %s\n", name);
+        ran++;
+        failed++;
+    }
+}
+
+static void run_isa(const char *name, int best) {
+    const int isa = isa_index(name);
+    if (isa < 0 || isa > best) {
+        printf("the instruction set %s is not available\n", name);
+        return;
+    }
+    for (size_t i = 0; i < suite_count; i++) {
+        if (suites[i].reach == ON_EVERY_ISA) {
+            run_on(&suites[i], name);
+        }
+    }
+}
+
+int main(int argc, char **argv) {
+    static const char isa_option[] = "--isa=";
+    const int best = best_isa();
+    if (argc == 1) {
+        run_named(NULL, best);
+    } else if (argc == 2 && strncmp(argv[1], isa_option, strlen(isa_option)) == 0) {
+        run_isa(argv[1] + strlen(isa_option), best);
+    } else {
+        for (int argument = 1; argument < argc; argument++) {
+            run_named(argv[argument], best);
         }
     }
     printf("%d passed, %d failed\n", ran - failed, failed);

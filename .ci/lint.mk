@@ -1,0 +1,36 @@
+# `make lint`. FILES limits it to some files; clang-tidy skips a file that has passed unchanged.
+
+FILES ?= $(shell find .ci docs examples include lib pkgconfig src tests -type f ! -name '*.pyc')
+LINTED := $(if $(filter lint%,$(MAKECMDGOALS)),$(sort $(FILES)))
+C_FILES := $(filter %.c %.h %.cpp,$(LINTED))
+PYTHON_FILES := $(filter %.py,$(LINTED))
+SHELL_FILES := $(filter %.sh .ci/run,$(LINTED))
+
+TIDY_FLAGS = -Iinclude -Isrc -Itests -Iexamples $(LAPACK_CFLAGS) -Wall -Wextra \
+    $(if $(filter %.cpp,$<),-std=c++17,-std=c11)
+TIDY_STAMPS := $(patsubst %,$(BUILD)/lint/%.plain,$(filter %.c %.cpp,$(C_FILES))) \
+    $(foreach isa,$(VECTOR_ISAS),$(patsubst %,$(BUILD)/lint/%.$(isa),$(filter %.lanes.c,$(C_FILES))))
+
+define tidy_rule
+$(BUILD)/lint/%.$(1): % .clang-tidy | $(call needs,lint)
+	@mkdir -p $$(@D)
+	@echo clang-tidy $$< $$(ISA_FLAGS_$(1))
+	@clang-tidy --quiet $$< -- $$(TIDY_FLAGS) $$(ISA_FLAGS_$(1)) 2>$$@.log || { cat $$@.log; false; }
+	@$$(CC) $$(TIDY_FLAGS) $$(ISA_FLAGS_$(1)) -MM -MP -MT $$@ -MF $$@.d $$<
+	@touch $$@
+endef
+$(foreach isa,plain $(VECTOR_ISAS),$(eval $(call tidy_rule,$(isa))))
+
+# $(call on_files,COMMAND,FILES)
+on_files = $(if $(2),@echo $(firstword $(1)) && $(1) $(2))
+
+.PHONY: lint lint-text
+lint: lint-text $(TIDY_STAMPS)
+
+lint-text: | $(call needs,lint)
+	$(call on_files,clang-format --dry-run --Werror,$(C_FILES))
+	$(call on_files,shellcheck,$(SHELL_FILES))
+	$(call on_files,flake8,$(PYTHON_FILES))
+	$(call on_files,mypy --strict --cache-dir $(BUILD)/mypy,$(filter-out tests/%,$(PYTHON_FILES)))
+
+-include $(TIDY_STAMPS:=.d)

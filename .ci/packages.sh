@@ -1,0 +1,7 @@
+#!/usr/bin/env bash
+# Installs what the steps need beyond `make deps test`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+make deps DEPS_FOR="ci lint docs figures bench test-examples examples-parallel examples-languages \
+    abi-check"

@@ -1,0 +1,52 @@
+# The shared and the static library.
+
+version_part = $(shell sed -n 's/^.define AKQ_VERSION_$(1) \([0-9]*\).*/\1/p' include/akquad/version.h)
+MAJOR := $(call version_part,MAJOR)
+VERSION := $(MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
+
+STATIC := $(LIBOUT)/libakquad.a
+SHARED := $(LIBOUT)/libakquad.so.$(MAJOR)
+HEADERS := include/akquad.h $(wildcard include/akquad/*.h)
+
+# How a program in the build folder links the shared library.
+USE_SHARED := -L$(LIBOUT) -Wl,-rpath,$(call quote,$(abspath $(LIBOUT))) -lakquad
+
+# A *.lanes.c file is compiled once for each instruction set: see src/core/lanes.h.
+VECTOR_ISAS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+ISA_FLAGS_avx2 := -DAKQI_BUILD_AVX2 -mavx2 -mfma
+ISA_FLAGS_avx512 := -DAKQI_BUILD_AVX512 -mavx512f -mavx512dq -mfma
+ISA_FLAGS_wide := -DAKQI_BUILD_WIDE
+
+SOURCES := $(sort $(wildcard src/*/*.c))
+LANES_SOURCES := $(filter %.lanes.c,$(SOURCES))
+WIDE_SOURCES := $(filter src/kernel/formula_%,$(LANES_SOURCES))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(WIDE_SOURCES:%.c=$(BUILD)/%.wide.o) \
+    $(foreach isa,$(VECTOR_ISAS),$(LANES_SOURCES:%.c=$(BUILD)/%.$(isa).o))
+
+COMPILE_LIBRARY = $(CC) -Isrc $(C_OPTIONS) $(LAPACK_CFLAGS) -fPIC -fvisibility=hidden -MMD -MP
+
+$(OBJECTS): lib/library.mk $(call settings,$(LIBRARY_SETTINGS) REQUIRED_CFLAGS) | $(call needs,library)
+
+$(BUILD)/src/%.o: src/%.c
+	@mkdir -p $(@D)
+	$(COMPILE_LIBRARY) -c $< -o $@
+
+define isa_rule
+$(BUILD)/src/%.$(1).o: src/%.c
+	@mkdir -p $$(@D)
+	$$(COMPILE_LIBRARY) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+endef
+$(foreach isa,$(VECTOR_ISAS) wide,$(eval $(call isa_rule,$(isa))))
+
+$(STATIC): $(OBJECTS) $(call settings,OBJECTS)
+	@mkdir -p $(@D)
+	@rm -f $@
+	$(AR) qcs $@ $(OBJECTS)
+
+$(SHARED): $(OBJECTS) lib/akquad.map $(call settings,OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F) -Wl,--version-script=lib/akquad.map \
+	    $(OBJECTS) $(LAPACK_LIBS) -lm -o $@
+	ln -sf $(@F) $(LIBOUT)/libakquad.so
+
+-include $(OBJECTS:.o=.d)

@@ -1,0 +1,63 @@
+# What a user may override, and the record of it that rebuilds whatever a change affects.
+
+BUILD ?= build
+LIBOUT ?= $(if $(filter build,$(BUILD)),lib,$(BUILD)/lib)
+
+quote = '$(subst ','\'',$(1))'
+recorded = $(shell cat $(BUILD)/settings/$(1) 2>/dev/null)
+is_given = $(filter-out default undefined,$(origin $(1)))
+
+# A bare `make install` installs what was built, even if sudo has dropped the settings.
+LIBRARY_SETTINGS := CC CPPFLAGS CFLAGS LDFLAGS LAPACK_CFLAGS LAPACK_LIBS
+ifeq ($(MAKECMDGOALS),install)
+$(foreach name,$(LIBRARY_SETTINGS),$(if $(call is_given,$(name)),,\
+    $(if $(wildcard $(BUILD)/settings/$(name)),$(eval $(name) := $$(call recorded,$(name))))))
+endif
+
+PKG_CONFIG ?= pkg-config
+ask_pkg_config = $(strip $(shell $(PKG_CONFIG) $(1) 2>/dev/null))
+
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+FFLAGS ?= -O2 -g
+MPICC ?= mpicc
+PYTHON ?= python3
+ifeq ($(call is_given,FC),)
+FC := gfortran
+endif
+ifeq ($(call is_given,LAPACK_CFLAGS),)
+LAPACK_CFLAGS := $(call ask_pkg_config,--cflags lapacke)
+endif
+ifeq ($(call is_given,LAPACK_LIBS),)
+LAPACK_LIBS := $(or $(call ask_pkg_config,--libs lapacke),-llapacke)
+endif
+
+# These flags change results, and some link in code that sets the floating-point mode of the whole
+# host program, which no later flag undoes. They are dropped.
+UNSAFE_FLAGS := -ffast-math -funsafe-math-optimizations -fassociative-math -freciprocal-math \
+    -ffinite-math-only -fno-signed-zeros -fcx-limited-range -fcx-fortran-rules -fapprox-func \
+    -fsingle-precision-constant -fno-honor-% -ffp-model=% -fdenormal-fp-math=% -mrecip% \
+    -mdaz-ftz -mpc32 -mpc64 -mpc80 -mfpmath=387 -mlong-double-%
+$(foreach name,CC CPPFLAGS CFLAGS CXXFLAGS FFLAGS LDFLAGS,\
+    $(eval override $(name) := $$(patsubst -Ofast,-O3,$$(filter-out $$(UNSAFE_FLAGS),$$($(name))))))
+
+# These follow CFLAGS, because the results depend on them.
+REQUIRED_CFLAGS := -std=c11 -fno-fast-math -ffp-contract=off -fno-math-errno -ftrapping-math
+C_OPTIONS = -Iinclude $(CPPFLAGS) -Wall -Wextra $(CFLAGS) $(REQUIRED_CFLAGS)
+
+# $(call settings,NAMES) gives files to depend on, each rewritten when its variable has changed.
+define record_setting
+is_recorded_$(1) := yes
+ifneq ($$(wildcard $(BUILD)/settings/$(1)):$$(call recorded,$(1)),$(BUILD)/settings/$(1):$$(strip $$($(1))))
+.PHONY: changed-$(1)
+$(BUILD)/settings/$(1): changed-$(1)
+endif
+$(BUILD)/settings/$(1):
+	@mkdir -p $$(@D)
+	@printf '%s\n' $$(call quote,$$(strip $$($(1)))) >$$@
+endef
+settings = $(foreach name,$(1),$(if $(is_recorded_$(name)),,$(eval $(call record_setting,$(name))))\
+    $(BUILD)/settings/$(name))
+
+# $(call needs,GROUP) gives an order-only prerequisite that says what is missing: see deps.mk.
+needs = $(BUILD)/found/$(1)

@@ -1,0 +1,108 @@
+#!/bin/sh
+# Finds what some make targets need and this machine lacks. Run by make, which sets the variables.
+#
+#     deps.sh check TARGET...      names it, and fails if there is any
+#     deps.sh install TARGET...    installs it on Debian and Ubuntu, and elsewhere names it
+#
+# Each need is tried rather than looked up, so a LAPACK or compiler from anywhere counts.
+# shellcheck disable=SC2086 # compilers and flags are lists of words
+set -eu
+
+action=$1
+shift
+targets=$*
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+has() {
+    command -v "$1"
+}
+
+# links HEADER FUNCTION FLAGS...
+links() {
+    printf '#include <%s>\nvoid (*volatile used)(void) = (void (*)(void))%s;\n%s\n' "$1" "$2" \
+        'int main(void) { return 0; }' >"$scratch/probe.c"
+    shift 2
+    $CC $CPPFLAGS $LDFLAGS "$scratch/probe.c" "$@" -o "$scratch/probe"
+}
+
+has_cxx_header() {
+    echo "#include <$1>" | $CXX $CPPFLAGS -E -x c++ -
+}
+
+has_library_file() {
+    test -f "$($CC -print-file-name="$1")"
+}
+
+# need "TARGETS THAT NEED IT" "DEBIAN PACKAGES" DESCRIPTION PROBE...
+need() {
+    wanted=false
+    for target in $1; do
+        case " $targets " in *" $target "*) wanted=true ;; esac
+    done
+    debian=$2
+    description=$3
+    shift 3
+    if $wanted && ! "$@" >/dev/null 2>&1; then
+        packages="$packages $debian"
+        report="$report    $description (Debian: $debian)
+"
+    fi
+}
+
+find_missing() {
+    packages=
+    report=
+    need library "gcc libc6-dev" "a C compiler" links stdlib.h abort
+    need library liblapacke-dev "LAPACKE with its header" \
+        links lapacke.h LAPACKE_dsterf_work $LAPACK_CFLAGS $LAPACK_LIBS -lm
+    need test check "the Check test framework" \
+        links check.h srunner_create $CHECK_CFLAGS $CHECK_LIBS
+    need install pkg-config pkg-config has $PKG_CONFIG
+    need install gfortran "libgfortran.a, for static links" has_library_file libgfortran.a
+    need "bench examples-languages" g++ "a C++ compiler" has $CXX
+    need examples-languages gfortran "a Fortran compiler" has $FC
+    need test-examples python3 "Python 3" has $PYTHON
+    need examples-parallel "libopenmpi-dev openmpi-bin" MPI has $MPICC
+    need bench libgsl-dev GSL has_cxx_header gsl/gsl_integration.h
+    need bench libcubature-dev cubature has_cxx_header cubature.h
+    need bench libboost-dev "Boost's headers" has_cxx_header boost/version.hpp
+    need docs doxygen Doxygen has doxygen
+    need figures gnuplot-nox gnuplot has gnuplot
+    need "abi-check abi-baseline" abigail-tools libabigail has abidiff
+    for linter in clang-format clang-tidy shellcheck flake8 mypy; do
+        need lint $linter $linter has $linter
+    done
+}
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then
+        "$@"
+    else
+        sudo "$@"
+    fi
+}
+
+apt_get() {
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300 "$@"
+}
+
+find_missing
+[ -n "$packages" ] || exit 0
+printf 'Missing:\n%s' "$report" >&2
+
+if ! has apt-get >/dev/null; then
+    echo "Install these with your system's package manager, then run make again." >&2
+    exit 1
+elif [ "$action" = check ]; then
+    [ "$targets" != library ] || targets=all
+    echo "To install what is missing and go on, run: make deps $targets" >&2
+    exit 1
+elif [ "$(id -u)" -ne 0 ] && ! has sudo >/dev/null; then
+    echo "There is no sudo here. As root, run: apt-get install$packages" >&2
+    exit 1
+fi
+
+# One unreachable source fails the update, though the install may not need it.
+apt_get update || echo "apt-get update failed; trying with the lists at hand." >&2
+apt_get install -y --no-install-recommends $packages

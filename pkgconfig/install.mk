@@ -1,0 +1,64 @@
+# install, uninstall and dist.
+
+PREFIX ?= /usr/local
+prefix ?= $(PREFIX)
+libdir ?= $(prefix)/lib
+includedir ?= $(prefix)/include
+INSTALL ?= install
+
+# What a fully static program needs after -lakquad. LAPACK is Fortran, and lapacke.pc leaves out
+# the Fortran runtime; libquadmath exists on some processors only.
+if_linkable = $(if $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a)),-l$(1))
+LAPACK_STATIC_LIBS ?= \
+    $(if $(filter -llapacke,$(LAPACK_LIBS)),$(if $(filter-out -L% -llapacke,$(LAPACK_LIBS)),\
+        $(LAPACK_LIBS),$(filter -L%,$(LAPACK_LIBS)) \
+        $(or $(call ask_pkg_config,--static --libs lapacke),-llapacke -llapack -lblas)),$(LAPACK_LIBS)) \
+    $(call if_linkable,gfortran) $(call if_linkable,quadmath)
+
+TEMPLATE_VARIABLES := VERSION MAJOR prefix libdir includedir LAPACK_STATIC_LIBS
+to_lib = $(call quote,$(DESTDIR)$(libdir))
+to_include = $(call quote,$(DESTDIR)$(includedir))
+PACKAGE_FILES := pkgconfig/akquad.pc cmake/akquad/akquad-config.cmake \
+    cmake/akquad/akquad-config-version.cmake
+
+.PHONY: install uninstall dist
+install: $(STATIC) $(SHARED)
+	$(INSTALL) -d $(to_include)/akquad $(to_lib)/pkgconfig $(to_lib)/cmake/akquad
+	$(INSTALL) -m 644 $(wildcard include/akquad.*) $(to_include)
+	$(INSTALL) -m 644 $(wildcard include/akquad/*.h) $(to_include)/akquad
+	$(INSTALL) -m 644 $(STATIC) $(to_lib)
+	$(INSTALL) -m 755 $(SHARED) $(to_lib)/libakquad.so.$(VERSION)
+	ln -sf libakquad.so.$(VERSION) $(to_lib)/libakquad.so.$(MAJOR)
+	ln -sf libakquad.so.$(MAJOR) $(to_lib)/libakquad.so
+	@for file in $(PACKAGE_FILES); do \
+	    $(foreach name,$(TEMPLATE_VARIABLES),$(name)=$(call quote,$(strip $($(name))))) \
+	    CC=$(call quote,$(CC) $(CFLAGS)) sh pkgconfig/fill-in.sh <pkgconfig/$${file##*/}.in \
+	    >$(to_lib)/$$file && chmod 644 $(to_lib)/$$file || exit; \
+	done
+	@$(refresh_loader)
+
+uninstall:
+	rm -f $(foreach file,$(wildcard include/akquad.*) $(HEADERS),$(to_include)/$(file:include/%=%))
+	rm -f $(foreach file,$(PACKAGE_FILES) $(addprefix libakquad.,a so so.$(MAJOR) so.$(VERSION)),\
+	    $(to_lib)/$(file))
+	@for folder in $(to_include)/akquad $(to_lib)/cmake/akquad $(to_lib)/cmake $(to_lib)/pkgconfig; do \
+	    rmdir "$$folder" 2>/dev/null || :; \
+	done
+	@$(refresh_loader)
+
+# The loader finds a library in /usr/local/lib only through its cache.
+LDCONFIG ?= ldconfig
+refresh_loader = $(if $(DESTDIR),:,PATH="$$PATH:/sbin"; \
+    if [ "$$(id -u)" -eq 0 ] && $(LDCONFIG) -NXv 2>/dev/null | cut -d: -f1 | grep -qxF $(to_lib); \
+    then $(LDCONFIG); fi)
+
+# In a clone it holds the tracked files, so that nothing stray is released.
+DIST := akquad-$(VERSION)
+list_sources = $(if $(wildcard .git),git ls-files,find . -type f ! -path './$(BUILD)/*' \
+    ! -path './build/*' ! -name 'libakquad.*' ! -name 'akquad-*.tar.gz' | cut -c3- | LC_ALL=C sort)
+
+dist:
+	@mkdir -p $(BUILD)
+	$(list_sources) >$(BUILD)/dist-files
+	tar --create --gzip --file $(DIST).tar.gz --owner=0 --group=0 --numeric-owner --mode=go=rX \
+	    --transform 's,^,$(DIST)/,' --files-from $(BUILD)/dist-files

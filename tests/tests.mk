@@ -1,0 +1,53 @@
+# The Check suites, the checks of the examples, and the benchmark.
+
+ifeq ($(call is_given,CHECK_CFLAGS),)
+CHECK_CFLAGS := $(call ask_pkg_config,--cflags check)
+endif
+ifeq ($(call is_given,CHECK_LIBS),)
+CHECK_LIBS := $(or $(call ask_pkg_config,--libs check),-lcheck -lm)
+endif
+
+# Sets TEST_WRAPS, the linker flags through which tests make allocations and LAPACK fail.
+-include tests/support/faults.mk
+
+TEST_SOURCES ?= $(sort $(wildcard tests/*/test_*.c))
+TEST_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(TEST_SOURCES) $(wildcard tests/support/*.c))
+TEST_PROGRAM := $(BUILD)/tests/run
+
+$(TEST_OBJECTS): $(BUILD)/%.o: %.c $(call settings,$(LIBRARY_SETTINGS) CHECK_CFLAGS) \
+    | $(call needs,library) $(call needs,test)
+	@mkdir -p $(@D)
+	$(CC) -Isrc -Itests $(C_OPTIONS) $(LAPACK_CFLAGS) $(CHECK_CFLAGS) -pthread -MMD -MP -c $< -o $@
+
+$(TEST_PROGRAM): $(TEST_OBJECTS) $(STATIC) $(call settings,TEST_OBJECTS TEST_WRAPS CHECK_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_WRAPS) $(TEST_OBJECTS) $(STATIC) $(CHECK_LIBS) $(LAPACK_LIBS) \
+	    -lm -pthread -o $@
+
+.PHONY: test test-long test-examples bench
+test: all $(TEST_PROGRAM)
+	$(EMULATOR) $(TEST_PROGRAM) $(SUITES)
+
+test-long: $(TEST_PROGRAM)
+	AKQ_TEST_CASES=100000 CK_TIMEOUT_MULTIPLIER=50 $(EMULATOR) $< property
+
+test-examples: examples | $(call needs,test-examples)
+	@for check in $(sort $(wildcard tests/examples/*.sh tests/examples/*.py)); do \
+	    [ ! -x $$check ] || { echo $$check && $$check $(BUILD)/examples; } || exit; \
+	done
+
+# Always at -O2, since the published ratios are against peers built that way.
+BENCH_OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard tests/bench/*.cpp))
+
+$(BENCH_OBJECTS): $(BUILD)/%.o: %.cpp $(call settings,CXX CPPFLAGS) | $(call needs,bench)
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -Iinclude -Itests -Iexamples $(CPPFLAGS) $(LAPACK_CFLAGS) -Wall -Wextra -O2 -g \
+	    -pthread -MMD -MP -c $< -o $@
+
+$(BUILD)/tests/bench/run: $(BENCH_OBJECTS) $(SHARED) $(call settings,USE_SHARED)
+	$(CXX) $(LDFLAGS) $(BENCH_OBJECTS) $(USE_SHARED) $(LAPACK_LIBS) -lgsl -lgslcblas -lcubature \
+	    -pthread -o $@
+
+bench: $(BUILD)/tests/bench/run
+	@$< $(BENCH)
+
+-include $(TEST_OBJECTS:.o=.d) $(BENCH_OBJECTS:.o=.d)
