@@ -19,10 +19,12 @@ MAKEFLAGS += --no-builtin-rules
 
 include lib/settings.mk
 include lib/library.mk
+include lib/abi.mk
 include pkgconfig/deps.mk
 include pkgconfig/install.mk
 include examples/examples.mk
 include tests/tests.mk
+include docs/docs.mk
 include .ci/lint.mk
 
 .PHONY: all clean

@@ -1,0 +1,26 @@
+# The Doxygen site, and the figures, which are committed so that the pages show them anywhere.
+
+.PHONY: docs figures
+docs: | $(call needs,docs)
+	@rm -rf $(BUILD)/docs && mkdir -p $(BUILD)/docs
+	AKQ_VERSION=$(VERSION) AKQ_DOCS=$(BUILD)/docs doxygen docs/site/Doxyfile
+	@echo "The site is at $(BUILD)/docs/html/index.html"
+
+FIGURES_OUT ?= docs/figures
+FIGURE_DATA := $(BUILD)/figures
+
+$(FIGURE_DATA)/psi_%.csv: $(BUILD)/examples/ak_idns
+	@mkdir -p $(@D)
+	$< $* >$@
+
+$(FIGURE_DATA)/%.csv: $(BUILD)/examples/%
+	@mkdir -p $(@D)
+	$< >$@
+
+figures: $(patsubst %,$(FIGURE_DATA)/%.csv,figure1 error_against_cost psi_cr psi_fm) \
+    | $(call needs,figures)
+	for name in fig1 error_against_cost psi; do \
+	    gnuplot -e "data = '$(FIGURE_DATA)'" docs/figures/style.gp docs/figures/$$name.gp \
+	        >$(FIGURE_DATA)/$$name.svg && \
+	    sed -f docs/figures/shrink.sed $(FIGURE_DATA)/$$name.svg >$(FIGURES_OUT)/$$name.svg || exit; \
+	done
