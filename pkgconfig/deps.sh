@@ -18,16 +18,15 @@ has() {
     command -v "$1"
 }
 
-# links HEADER FUNCTION FLAGS...
+# links HEADER FUNCTION FLAGS. The flags may hold quotes, as in a recipe of make.
 links() {
     printf '#include <%s>\nvoid (*volatile used)(void) = (void (*)(void))%s;\n%s\n' "$1" "$2" \
         'int main(void) { return 0; }' >"$scratch/probe.c"
-    shift 2
-    $CC $CPPFLAGS $LDFLAGS "$scratch/probe.c" "$@" -o "$scratch/probe"
+    eval "$CC $CPPFLAGS $LDFLAGS \"\$scratch/probe.c\" ${3-} -o \"\$scratch/probe\""
 }
 
 has_cxx_header() {
-    echo "#include <$1>" | $CXX $CPPFLAGS -E -x c++ -
+    echo "#include <$1>" | eval "$CXX $CPPFLAGS -E -x c++ -"
 }
 
 has_library_file() {
@@ -55,14 +54,14 @@ find_missing() {
     report=
     need library "gcc libc6-dev" "a C compiler" links stdlib.h abort
     need library liblapacke-dev "LAPACKE with its header" \
-        links lapacke.h LAPACKE_dsterf_work $LAPACK_CFLAGS $LAPACK_LIBS -lm
+        links lapacke.h LAPACKE_dsterf_work "$LAPACK_CFLAGS $LAPACK_LIBS -lm"
     need test check "the Check test framework" \
-        links check.h srunner_create $CHECK_CFLAGS $CHECK_LIBS
+        links check.h srunner_create "$CHECK_CFLAGS $CHECK_LIBS"
     need install pkg-config pkg-config has $PKG_CONFIG
     need install gfortran "libgfortran.a, for static links" has_library_file libgfortran.a
     need "bench examples-languages" g++ "a C++ compiler" has $CXX
     need examples-languages gfortran "a Fortran compiler" has $FC
-    need test-examples python3 "Python 3" has $PYTHON
+    need "test-examples abi-check abi-baseline" python3 "Python 3" has $PYTHON
     need examples-parallel "libopenmpi-dev openmpi-bin" MPI has $MPICC
     need bench libgsl-dev GSL has_cxx_header gsl/gsl_integration.h
     need bench libcubature-dev cubature has_cxx_header cubature.h
@@ -73,6 +72,12 @@ find_missing() {
     for linter in clang-format clang-tidy shellcheck flake8 mypy; do
         need lint $linter $linter has $linter
     done
+    for tool in clang cmake gcovr git valgrind; do
+        need ci $tool $tool has $tool
+    done
+    need ci "gcc-aarch64-linux-gnu libc6-dev-arm64-cross" "gcc for aarch64" has aarch64-linux-gnu-gcc
+    need ci qemu-user qemu has qemu-aarch64
+    need ci musl-tools musl has musl-gcc
 }
 
 as_root() {

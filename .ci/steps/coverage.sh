@@ -1,0 +1,7 @@
+#!/usr/bin/env bash
+# The suite must reach 95 % of the lines of src/. The log lists the lines that it misses.
+source "$(dirname "$0")/../step.sh"
+
+find "$work" -name '*.gcda' -delete
+build CFLAGS="-O1 -fno-inline --coverage" test
+gcovr --root . --filter src/ --print-summary --fail-under-line 95 "$work/src"

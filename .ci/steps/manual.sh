@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# The programs and links of the README and the manual, the Doxygen site, and the figures.
+source "$(dirname "$0")/../step.sh"
+
+build PREFIX="$PWD/$work/prefix" install
+python3 tests/docs/check_pages.py "$work/prefix" "$work/blocks"
+
+build docs
+if grep -rE '(src=|<link[^>]*href=|url\()"?(https?:)?//' "$work/docs/html"; then
+    fail "the site loads something from the network"
+fi
+
+mkdir -p "$work/drawn"
+build FIGURES_OUT="$work/drawn" figures

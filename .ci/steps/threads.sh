@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# The threaded tests under ThreadSanitizer. Each test is a new process, so its caches are cold.
+source "$(dirname "$0")/../step.sh"
+
+# This runtime cannot place its shadow memory under the wide address randomisation of new kernels.
+no_randomisation="setarch $(uname -m) --addr-no-randomize"
+$no_randomisation true || no_randomisation=
+
+export TSAN_OPTIONS=halt_on_error=1
+build CFLAGS="-O1 -g -fsanitize=thread" EMULATOR="$no_randomisation" SUITES=threads test
