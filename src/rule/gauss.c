@@ -8,6 +8,7 @@
 #include "rule/gauss.h"
 
 #include <lapacke.h>
+#include <stdlib.h>
 
 #include "core/status.h"
 #include "rule/recurrence.h"
@@ -131,6 +132,36 @@ static akqi_point point_at(const polynomial *p, double t, double step, akqi_scal
                                        p->christoffel.exponent - 2 * slope.exponent)};
 }
 
+/* Newton's step on a Laguerre polynomial once more, in long double. */
+static akqi_point wide_point(const polynomial *p, double t) {
+    long double value = 1;
+    long double difference = 0;
+    int exponent = 0;
+    for (size_t k = 0; k < p->n; k++) {
+        const coefficients c = coefficients_at(p->family, k);
+        difference = (c.down * difference - value) / c.up;
+        value += t * difference;
+        const long double size = fabsl(value) + fabsl(difference);
+        if (size > 0x1p500L || size < 0x1p-500L) {
+            const int shift = ilogbl(size);
+            exponent += shift;
+            value = ldexpl(value, -shift);
+            difference = ldexpl(difference, -shift);
+        }
+    }
+    const double slope = derivative(p, t, (double)value, (double)difference);
+    return point_at(p, t, (double)-value / slope, akqi_scaled_of(slope, exponent));
+}
+
+/* Doubles fall short in two places, both at a large alpha. With few points, 1 - drag cancels. With
+ * many, weights that a double holds lie so far out that 1e-17 of the node is 1e-12 of the weight.
+ */
+static bool needs_wide_point(const polynomial *p, const akqi_point *point) {
+    const double alpha = p->family.alpha;
+    return alpha > 100 * (double)p->n ||
+           (point->node > alpha + 5000 && abs(point->weight.exponent) < 1100);
+}
+
 /* Nothing varies faster than t^(n + alpha), so after a step below `small` times t, what is of
  * second order is below rounding. One pass suffices but for the first nodes of a large rule. */
 static bool polish_block(const polynomial *p, size_t count, const double *estimates,
@@ -149,6 +180,9 @@ static bool polish_block(const polynomial *p, size_t count, const double *estima
             const double step = -block.value[i] / slope;
             if (isless(fabs(step), small * t)) {
                 points[i] = point_at(p, t, step, akqi_scaled_of(slope, (int)block.exponent[i]));
+                if (needs_wide_point(p, &points[i])) {
+                    points[i] = wide_point(p, t);
+                }
             } else {
                 block.t[i] = t + step;
                 settled = false;

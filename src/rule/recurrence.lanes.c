@@ -1,18 +1,23 @@
 #include "rule/recurrence.h"
 
+#include <math.h>
+
 #include "core/lanes.h"
 
 /* Several independent chains hide the latency of a step. A run of steps changes the size of the
  * polynomial by less than 2^RESCALING for every n and alpha that a rule may have. */
 enum { CHAINS = 4, STEPS_A_RUN = 16, RESCALING = 400 };
 
-/* Both updates are compensated. With alpha near -1 their increments are nearly constant, and plain
- * rounding errors would add up in proportion to n. */
 typedef struct chain {
     lanes t, value, value_lost, difference, difference_excess, exponent;
 } chain;
 
-LANES_INLINE void advance(chain *c, lanes drag, lanes force) {
+LANES_INLINE void advance(chain *c, lanes drag, lanes force, bool compensated) {
+    if (!compensated) {
+        c->difference -= lanes_fma(force, c->value, drag * c->difference);
+        c->value = lanes_fma(c->t, c->difference, c->value);
+        return;
+    }
     const lanes fall =
         lanes_fma(force, c->value, lanes_fma(drag, c->difference, c->difference_excess));
     const lanes difference = c->difference - fall;
@@ -43,8 +48,8 @@ LANES_INLINE void rescale(chain *c) {
                                 lanes_select(grow, lanes_of(-RESCALING), lanes_of(0.0)));
 }
 
-void AKQI_FOR_THIS_ISA(akqi_recurrence)(size_t n, const double *drag, const double *force,
-                                        size_t count, akqi_block *block) {
+LANES_INLINE void run(size_t n, const double *drag, const double *force, size_t count,
+                      akqi_block *block, bool compensated) {
     for (size_t first = 0; first < count; first += (size_t)CHAINS * LANES) {
         chain chains[CHAINS];
         for (size_t c = 0; c < CHAINS; c++) {
@@ -55,7 +60,7 @@ void AKQI_FOR_THIS_ISA(akqi_recurrence)(size_t n, const double *drag, const doub
             for (const size_t end = n - k < STEPS_A_RUN ? n : k + STEPS_A_RUN; k < end; k++) {
 #pragma GCC unroll 4
                 for (size_t c = 0; c < CHAINS; c++) {
-                    advance(&chains[c], lanes_of(drag[k]), lanes_of(force[k]));
+                    advance(&chains[c], lanes_of(drag[k]), lanes_of(force[k]), compensated);
                 }
             }
 #pragma GCC unroll 4
@@ -68,5 +73,18 @@ void AKQI_FOR_THIS_ISA(akqi_recurrence)(size_t n, const double *drag, const doub
             lanes_store(block->difference + first + c * LANES, chains[c].difference);
             lanes_store(block->exponent + first + c * LANES, chains[c].exponent);
         }
+    }
+}
+
+/* Where p_k hardly oscillates, as below its first zeros, the increments can be nearly constant.
+ * Their rounding errors then add up in proportion to n, unless the sums are compensated. */
+void AKQI_FOR_THIS_ISA(akqi_recurrence)(size_t n, const double *drag, const double *force,
+                                        size_t count, akqi_block *block) {
+    const double phase_squared =
+        fmin(block->t[0], block->t[count - 1]) * force[n - 1] * (double)(n * n);
+    if (phase_squared < 1000) {
+        run(n, drag, force, count, block, true);
+    } else {
+        run(n, drag, force, count, block, false);
     }
 }
