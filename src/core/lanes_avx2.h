@@ -97,6 +97,10 @@ LANES_INLINE bool lanes_all(lanes_mask mask) {
     return _mm256_movemask_pd(mask) == 0xf;
 }
 
+LANES_INLINE double lanes_first(lanes x) {
+    return x[0];
+}
+
 LANES_INLINE double lanes_total(lanes x) {
     return (x[0] + x[2]) + (x[1] + x[3]);
 }

@@ -90,6 +90,10 @@ LANES_INLINE bool lanes_all(lanes_mask mask) {
     return mask == 0xff;
 }
 
+LANES_INLINE double lanes_first(lanes x) {
+    return x[0];
+}
+
 LANES_INLINE double lanes_total(lanes x) {
     return _mm512_reduce_add_pd(x);
 }

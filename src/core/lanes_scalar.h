@@ -96,6 +96,10 @@ LANES_INLINE bool lanes_all(lanes_mask mask) {
     return mask;
 }
 
+LANES_INLINE double lanes_first(lanes x) {
+    return (double)x;
+}
+
 LANES_INLINE double lanes_total(lanes x) {
     return (double)x;
 }

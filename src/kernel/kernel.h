@@ -20,6 +20,19 @@ const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel);
 /* The declared and the catalog's breaks, ascending. */
 const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count);
 
+/* A term of a sum, for the closed forms. */
+typedef struct akqi_part {
+    const char *name; /* NULL for a callback */
+    long double scale;
+    double fractal_dimension;
+} akqi_part;
+
+/* False past the last. */
+bool akqi_kernel_part(const akq_kernel *kernel, size_t index, akqi_part *part);
+
+/* AKQ_EINVAL unless the caller's array holds n finite and positive volumes. */
+akq_status akqi_check_volumes(const char *name, size_t n, const double *v);
+
 /* beta[i] = β(v[i], w[i]), for n ≥ 1 finite and positive volumes. Values may be NaN or infinite:
  * the caller decides whether they matter. The only failure is AKQ_EABORT. Neither operation
  * allocates. A catalog kernel raises no exception; with a callback, mask the traps first. */
@@ -34,8 +47,8 @@ akq_status akqi_kernel_grid(const akq_kernel *kernel, size_t n, const double *v,
 bool akqi_kernel_mirrors(const akq_kernel *kernel, size_t n, const double *v, size_t m,
                          const double *w);
 
-/* The failure for a value that is not finite at a point that matters: AKQ_ENONFINITE if the
- * kernel holds a callback, and otherwise AKQ_ERANGE. */
+/* The failure for a value that is not finite at a point that matters: AKQ_ENONFINITE if a callback
+ * gave it, and otherwise AKQ_ERANGE. */
 akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta);
 
 #endif

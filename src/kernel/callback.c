@@ -1,0 +1,73 @@
+#include "kernel/callback.h"
+
+#include "core/status.h"
+
+enum { BATCH = 256 };
+
+static inline void put(const akqi_job *job, size_t place, double value) {
+    const double scaled = value * job->factor * job->scale;
+    job->beta[place] = job->add ? job->beta[place] + scaled : scaled;
+}
+
+static size_t first_column(const akqi_job *job, size_t row) {
+    return job->layout == AKQI_UPPER ? row : 0;
+}
+
+static void run_scalar(akq_kernel_fn *fn, void *data, const akqi_job *job) {
+    for (size_t i = 0; i < job->n; i++) {
+        if (job->layout == AKQI_PAIRS) {
+            put(job, i, fn(job->v[i], job->w[i], data));
+            continue;
+        }
+        for (size_t j = first_column(job, i); j < job->m; j++) {
+            put(job, i * job->m + j, fn(job->v[i], job->w[j], data));
+        }
+    }
+}
+
+typedef struct batch {
+    size_t count;
+    double v[BATCH], w[BATCH];
+    size_t place[BATCH];
+} batch;
+
+static akq_status flush(const akqi_callback *callback, const akqi_job *job, batch *waiting) {
+    const size_t count = waiting->count;
+    double beta[BATCH];
+    akqi_fill_nan(count, beta);
+    const int code = callback->batch(count, waiting->v, waiting->w, beta, callback->data);
+    if (code != 0) {
+        return AKQI_FAIL(AKQ_EABORT, "the batch callback returned %d", code);
+    }
+    for (size_t i = 0; i < count; i++) {
+        put(job, waiting->place[i], beta[i]);
+    }
+    waiting->count = 0;
+    return AKQ_OK;
+}
+
+static akq_status run_batches(const akqi_callback *callback, const akqi_job *job) {
+    const bool is_list = job->layout == AKQI_PAIRS;
+    batch waiting;
+    waiting.count = 0;
+    for (size_t i = 0; i < job->n; i++) {
+        const size_t end = is_list ? i + 1 : job->m;
+        for (size_t j = is_list ? i : first_column(job, i); j < end; j++) {
+            waiting.v[waiting.count] = job->v[i];
+            waiting.w[waiting.count] = job->w[j];
+            waiting.place[waiting.count] = is_list ? i : i * job->m + j;
+            if (++waiting.count == BATCH) {
+                AKQI_TRY(flush(callback, job, &waiting));
+            }
+        }
+    }
+    return waiting.count > 0 ? flush(callback, job, &waiting) : AKQ_OK;
+}
+
+akq_status akqi_callback_run(const akqi_callback *callback, const akqi_job *job) {
+    if (callback->batch != NULL) {
+        return run_batches(callback, job);
+    }
+    run_scalar(callback->scalar, callback->data, job);
+    return AKQ_OK;
+}
