@@ -20,8 +20,8 @@ extern "C" {
  * @param q The degree, finite.
  * @param m0,m1 M0 at time 0, and M1; finite and positive.
  * @param t The time, finite and not negative.
- * @param[out] m0_t M0(t).
- * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ERANGE, or #AKQ_EGELATION at or past akq_gel_time().
+ * @param[out] m0_t M0(t), which rounds to 0 if it is too small for a double.
+ * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EGELATION at or past akq_gel_time().
  */
 AKQ_API akq_status akq_number_decay(double p, double q, double m0, double m1, double t,
                                     double *m0_t);
@@ -38,7 +38,7 @@ AKQ_API akq_status akq_gel_time(double p, double q, double m0, double m1, double
  * The number density n(v) = (M0²/M1) e^(-v M0/M1) of Eq. 9.
  * @param m0,m1 M0 and M1 at the time in question, finite and positive.
  * @param v The volume, finite and not negative.
- * @param[out] n The density.
+ * @param[out] n The density, which rounds to 0 if it is too small for a double.
  * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ERANGE.
  */
 AKQ_API akq_status akq_number_density(double m0, double m1, double v, double *n);
@@ -46,14 +46,21 @@ AKQ_API akq_status akq_number_density(double m0, double m1, double v, double *n)
 /**
  * M0 at several times for any kernel, under dM0/dt = -mean(u) M0²/2, where mean(u) is akq_mean()
  * over two exponential distributions.
- * @param kernel The kernel, whose mean must not be negative.
- * @param m0,m1 M0 at time 0, and M1; finite and positive.
- * @param n,t The times: finite, not negative and ascending.
+ *
+ * The cost grows with the decades that u passes through, and hardly with `n`. A kernel whose degree
+ * is known or declared takes one integral. Errors are magnified without bound toward gelation, and
+ * a time within 1e-13 of it, relatively, counts as at it.
+ * @param kernel The kernel. Its mean must be positive, or 0 from the start.
+ * @param m0,m1 M0 at time 0, and M1; finite and positive. Unless the kernel's degree is known, u
+ * must stay between 1e-250 and 1e250.
+ * @param n,t The times: finite, not negative and ascending; they may repeat.
  * @param rtol The relative tolerance of each value, finite and positive.
- * @param[out] m0_t `m0_t[i]` is M0(t[i]). After #AKQ_EGELATION the times before gelation keep their
- * values and the others are NaN. After #AKQ_ETOL it holds the best values. It is untouched after
- * #AKQ_EINVAL, and all NaN after any other failure.
- * @return As akq_mean(), or #AKQ_EGELATION.
+ * @param[out] m0_t `m0_t[i]` is M0(t[i]). It must not overlap `t`. After #AKQ_ETOL it holds the
+ * best values. After #AKQ_EGELATION or #AKQ_ERANGE the times that were reached keep their values,
+ * and the message says if one of those missed the tolerance; the others are NaN. It is untouched
+ * after #AKQ_EINVAL, and all NaN after any other failure.
+ * @return As akq_mean(), #AKQ_EGELATION, or #AKQ_EPROPERTY for a mean that is not positive or a
+ * declared degree that is false.
  */
 AKQ_API akq_status akq_evolve(const akq_kernel *kernel, double m0, double m1, size_t n,
                               const double *t, double rtol, double *m0_t);

@@ -1,0 +1,26 @@
+/* The growth of the mean volume u where the mean kernel is 2 p u^q.
+ *
+ * With s = ln(u/u0) = -ln(M0/M0(0)), ds/dt = rate e^((q-1) s), where rate = p u0^q M0(0), and
+ *
+ *     s = ln(1 + (1 - q) rate t) / (1 - q),    which tends to rate t as q → 1.
+ *
+ * All of it is in long double, whose range holds any product of a few doubles. */
+#ifndef AKQI_SOLUTION_POWER_LAW_H
+#define AKQI_SOLUTION_POWER_LAW_H
+
+typedef struct akqi_power_law {
+    long double q;
+    long double rate;   /* clipped to a range that is far wider than a double's */
+    long double excess; /* the logarithm of the factor that was clipped off a huge rate */
+} akqi_power_law;
+
+/* For p ≥ 0 and positive u0 and m0. */
+akqi_power_law akqi_power_law_from(long double p, long double q, long double u0, long double m0);
+
+/* Infinity if there is no gelation. */
+long double akqi_power_law_gel_time(const akqi_power_law *law);
+
+/* s at a time after 0 and before gelation. */
+long double akqi_power_law_growth(const akqi_power_law *law, long double t);
+
+#endif
