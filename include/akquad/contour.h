@@ -3,6 +3,11 @@
  * @brief The remainder of a Gauss-Laguerre sum as a contour integral (Eqs. 15 to 22).
  *
  * A complex number is an array of two doubles, real part first.
+ *
+ * The integrals aim at `rtol` relative to the remainder. Where the contour integral cancels, as for
+ * a polynomial, they succeed once the error is within `rtol` of the integral of its absolute value.
+ * Each is taken along two contours, and refused if they disagree. That exposes a modulus or a kink,
+ * but not a pole within 36° of the positive axis.
  */
 #ifndef AKQUAD_CONTOUR_H
 #define AKQUAD_CONTOUR_H
@@ -23,7 +28,7 @@ typedef void akq_complex_fn(const double z[2], double f[2], void *data);
 
 /**
  * A kernel of two complex volumes.
- * @param z,w Points with positive real parts.
+ * @param z,w Points with positive real parts; one of them may be real.
  * @param[out] beta The value there. An entry left unwritten counts as NaN.
  * @param data The caller's pointer.
  */
@@ -34,7 +39,7 @@ typedef void akq_complex_kernel_fn(const double z[2], const double w[2], double 
  * The remainder function k_n(z) = ∫ e^(-t)/(z - t) dt - Σ w_i/(z - x_i) of Eq. 16.
  * @param n The number of points of the Laguerre rule, 1 to #AKQ_MAX_POINTS.
  * @param z A finite point off the cut, which is the real axis from 0 upward.
- * @param[out] k k_n(z).
+ * @param[out] k k_n(z), to about 1e-14 of its modulus; 0 where it underflows.
  * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ERANGE.
  */
 AKQ_API akq_status akq_remainder_function(size_t n, const double z[2], double k[2]);
@@ -47,8 +52,8 @@ AKQ_API akq_status akq_remainder_function(size_t n, const double z[2], double k[
  * @param data Passed to `f`; may be NULL.
  * @param rtol The relative tolerance, finite and positive.
  * @param[out] r The signed remainder.
- * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM, #AKQ_ENONFINITE, #AKQ_ETOL, #AKQ_EDIVERGE or
- * #AKQ_ERANGE.
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM, #AKQ_ENONFINITE, #AKQ_ETOL, #AKQ_EDIVERGE,
+ * #AKQ_ERANGE, or #AKQ_EPROPERTY if `f` is found not to be analytic.
  */
 AKQ_API akq_status akq_contour_remainder1(size_t n, akq_complex_fn *f, void *data, double rtol,
                                           akq_result *r);

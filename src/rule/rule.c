@@ -11,6 +11,7 @@ static akq_rule *allocate_rule(size_t n) {
     akq_rule *rule = malloc(sizeof *rule + n * (sizeof(akqi_scaled) + 4 * sizeof(double)));
     if (rule != NULL) {
         rule->n = n;
+        rule->heaviest = 0;
         rule->nodes = (double *)(rule->full_weights + n);
         rule->weights = rule->nodes + n;
         rule->log_weights = rule->weights + n;
@@ -25,6 +26,9 @@ static void set_weights(akq_rule *rule, size_t i, const akqi_point *point, bool 
     rule->full_weights[i] = weight;
     rule->weights[i] = akqi_scaled_value(weight);
     rule->log_weights[i] = akqi_scaled_log(weight);
+    if (rule->log_weights[i] > rule->log_weights[rule->heaviest]) {
+        rule->heaviest = i;
+    }
     rule->scaled_weights[i] = akqi_scaled_value(
         decays ? akqi_scaled_times_exp(weight, point->node, point->node_lost) : weight);
 }

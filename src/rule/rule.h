@@ -7,8 +7,12 @@
 #include "akquad/rule.h"
 #include "rule/scaled.h"
 
+/* What the errors of nodes and weights may add to a sum, relative to its absolute terms. */
+#define AKQI_SUM_NOISE (256 * DBL_EPSILON)
+
 struct akq_rule {
     size_t n;
+    size_t heaviest; /* the weights rise up to this index, and fall after it */
     bool is_laguerre;
     double *nodes, *weights, *log_weights, *scaled_weights;
     akqi_scaled full_weights[]; /* never rounded to 0 or infinity; the arrays above follow */

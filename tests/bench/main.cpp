@@ -7,14 +7,6 @@
 
 #include "bench.h"
 
-// Weak, so that a build may leave a section's file out.
-namespace bench {
-[[gnu::weak]] void rules_and_sums();
-[[gnu::weak]] void averages();
-[[gnu::weak]] void cells();
-[[gnu::weak]] void scaling();
-} // namespace bench
-
 namespace {
 
 struct Section {

@@ -1,0 +1,210 @@
+/* The remainder R f = ∫ f e^(-x) dx - Q f as a contour integral, in one variable and in two.
+ *
+ * In two, II - Q = R_x Q_y + Q_x R_y + R_x R_y is one contour integral in z of
+ *
+ *     Σ w_i (β(z, x_i) + β(x_i, z)) + R_w β(z, w). */
+#include "akquad/contour.h"
+
+#include "core/constants.h"
+#include "core/status.h"
+#include "core/traps.h"
+#include "quadrature/rays.h"
+#include "quadrature/tally.h"
+#include "rule/rule.h"
+
+/* A steep contour cancels least. By Cauchy's theorem a shallow one must agree with it. */
+#define STEEP (AKQI_PI / 3)
+#define SHALLOW (AKQI_PI / 5)
+
+/* Looser than this, a function that is not analytic could pass for one. */
+#define LOOSEST_RTOL 1e-5
+
+static const akqi_fault no_fault = {AKQ_OK, 0, 0};
+
+typedef struct problem {
+    akq_complex_fn *function;
+    akq_complex_kernel_fn *kernel;
+    void *data;
+    double rtol;
+    size_t evals, budget;
+    akq_rule *rule;
+    akqi_rays steep, shallow;
+    double complex z; /* the first volume, during an integral over the second */
+} problem;
+
+static void call(problem *p, double complex z, double complex w, double value[2]) {
+    const double first[2] = {creal(z), cimag(z)};
+    const double second[2] = {creal(w), cimag(w)};
+    akqi_fill_nan(2, value);
+    p->evals++;
+    if (p->kernel != NULL) {
+        p->kernel(first, second, value, p->data);
+    } else {
+        p->function(first, value, p->data);
+    }
+}
+
+static akqi_fault evaluate(problem *p, double complex z, double complex w, akqi_estimate *out) {
+    double value[2];
+    call(p, z, w, value);
+    if (!isfinite(value[0]) || !isfinite(value[1])) {
+        return (akqi_fault){AKQ_ENONFINITE, z, w};
+    }
+    const akqi_complex wide = value[0] + (long double)value[1] * I;
+    *out = (akqi_estimate){wide, akqi_size(wide), 0};
+    return no_fault;
+}
+
+/* What is real on the axis takes conjugate values at conjugate points. */
+static akqi_estimate reflected(akqi_estimate above) {
+    return (akqi_estimate){conjl(above.value), above.magnitude, above.error};
+}
+
+static akqi_fault function_on_rays(void *context, double complex z, akqi_estimate *above,
+                                   akqi_estimate *below) {
+    *above = (akqi_estimate){0};
+    const akqi_fault fault = evaluate(context, z, 0, above);
+    *below = reflected(*above);
+    return fault;
+}
+
+static akqi_fault second_volume_on_rays(void *context, double complex w, akqi_estimate *above,
+                                        akqi_estimate *below) {
+    problem *p = context;
+    const akqi_fault fault = evaluate(p, p->z, w, above);
+    return fault.status != AKQ_OK ? fault : evaluate(p, p->z, conj(w), below);
+}
+
+static long double widen(akqi_scaled x) {
+    return ldexpl(x.mantissa, x.exponent);
+}
+
+/* Adds Σ w_i (β(z, x_i) + β(x_i, z)), over the weights that a double holds. */
+static akqi_fault add_sums(problem *p, double complex z, akqi_estimate *total) {
+    const akq_rule *rule = p->rule;
+    akqi_tally parts[2];
+    parts[0] = parts[1] = akqi_tally_start(rule->full_weights[rule->heaviest].exponent);
+    for (size_t i = 0; i < rule->n && rule->full_weights[i].exponent > DBL_MIN_EXP; i++) {
+        const double x = rule->nodes[i];
+        for (int swapped = 0; swapped < 2; swapped++) {
+            double value[2];
+            call(p, swapped ? x : z, swapped ? z : x, value);
+            akqi_tally_add(&parts[0], rule->full_weights[i], value[0], x, swapped);
+            akqi_tally_add(&parts[1], rule->full_weights[i], value[1], x, swapped);
+        }
+    }
+    for (int part = 0; part < 2; part++) {
+        const akqi_flaw *flaw = akqi_tally_flaw(&parts[part]);
+        if (flaw != NULL) {
+            return flaw->y != 0 ? (akqi_fault){AKQ_ENONFINITE, flaw->x, z}
+                                : (akqi_fault){AKQ_ENONFINITE, z, flaw->x};
+        }
+        const long double magnitude = widen(akqi_tally_magnitude(&parts[part]));
+        total->value += widen(akqi_tally_sum(&parts[part])) * (part == 0 ? 1 : I);
+        total->magnitude += magnitude;
+        total->error += AKQI_SUM_NOISE * magnitude;
+    }
+    return no_fault;
+}
+
+static akqi_fault first_volume_on_rays(void *context, double complex z, akqi_estimate *above,
+                                       akqi_estimate *below) {
+    problem *p = context;
+    if (p->evals + 2 * (p->rule->n + AKQI_RAY_POINTS) > p->budget) {
+        return (akqi_fault){AKQ_ETOL, z, 0};
+    }
+    p->z = z;
+    akqi_fault fault =
+        akqi_rays_integrate(&p->steep, second_volume_on_rays, p, p->rtol / 16, above);
+    if (fault.status == AKQ_OK) {
+        fault = add_sums(p, z, above);
+        *below = reflected(*above);
+    }
+    return fault;
+}
+
+static akq_status explain(const problem *p, akqi_fault fault) {
+    const double x = creal(fault.z);
+    const double y = cimag(fault.z);
+    if (fault.status == AKQ_EDIVERGE) {
+        return AKQI_FAIL(AKQ_EDIVERGE, "the contour integral diverges: %s",
+                         x < 1 ? "f is not integrable at 0" : "f grows as |z|^(2n) or faster");
+    }
+    akqi_set_message("f is not finite at z = %g%+gi", x, y);
+    if (p->kernel != NULL) {
+        akqi_extend_message(", w = %g%+gi", creal(fault.w), cimag(fault.w));
+    }
+    return AKQ_ENONFINITE;
+}
+
+/* Half of the budget covers the scan of a contour, so only its refinement can be cut short. */
+static akq_status integrate_on(problem *p, akqi_rays *rays, akqi_estimate *integral) {
+    p->budget = p->evals + AKQI_MAX_EVALS / 2;
+    akqi_ray_fn *integrand = p->kernel != NULL ? first_volume_on_rays : function_on_rays;
+    const akqi_fault fault = akqi_rays_integrate(rays, integrand, p, p->rtol, integral);
+    return fault.status == AKQ_OK ? AKQ_OK : explain(p, fault);
+}
+
+static akq_status integrate(problem *p, double rtol, akq_result *r) {
+    akqi_estimate steep;
+    akqi_estimate shallow;
+    AKQI_TRY(integrate_on(p, &p->steep, &steep));
+    AKQI_TRY(integrate_on(p, &p->shallow, &shallow));
+    const long double value = creall(steep.value);
+    const long double gap = fabsl(value - creall(shallow.value));
+    if (gap > 2 * (steep.error + shallow.error)) {
+        return AKQI_FAIL(AKQ_EPROPERTY,
+                         "f is not analytic for Re z > 0: two contours give %Lg and %Lg", value,
+                         creall(shallow.value));
+    }
+    const bool is_met = steep.error <= rtol * steep.magnitude;
+    const long double error = is_met ? steep.error : fmaxl(steep.error, gap);
+    if (fabsl(value) + error > DBL_MAX) {
+        return AKQI_FAIL(AKQ_ERANGE, "the remainder, %Lg, does not fit a double", value);
+    }
+    r->value = (double)value;
+    r->error = (double)(error + fabsl(value - r->value));
+    if (!is_met) {
+        return AKQI_FAIL(AKQ_ETOL, "the remainder's error is %g, more than rtol = %g allows",
+                         r->error, rtol);
+    }
+    return AKQ_OK;
+}
+
+static akq_status set_up(problem *p, size_t n) {
+    AKQI_TRY(akqi_rays_init(&p->steep, n, STEEP));
+    AKQI_TRY(akqi_rays_init(&p->shallow, n, SHALLOW));
+    return p->kernel != NULL ? akq_rule_laguerre(n, 0, &p->rule) : AKQ_OK;
+}
+
+static akq_status remainder_of(problem p, size_t n, double rtol, akq_result *r) {
+    AKQI_REQUIRE_POINTER(r);
+    *r = (akq_result){NAN, NAN, 0};
+    AKQI_REQUIRE_COUNT(n, 1, AKQ_MAX_POINTS);
+    AKQI_REQUIRE(p.function != NULL || p.kernel != NULL, "f is NULL");
+    AKQI_REQUIRE_POSITIVE(rtol);
+    p.rtol = fmin(rtol, LOOSEST_RTOL);
+
+    akq_status status = set_up(&p, n);
+    if (status == AKQ_OK) {
+        akqi_traps traps;
+        akqi_mask_traps(&traps);
+        status = integrate(&p, rtol, r);
+        akqi_restore_traps(&traps);
+    }
+    r->evals = p.evals;
+    akq_rule_free(p.rule);
+    akqi_rays_release(&p.shallow);
+    akqi_rays_release(&p.steep);
+    return status;
+}
+
+akq_status akq_contour_remainder1(size_t n, akq_complex_fn *f, void *data, double rtol,
+                                  akq_result *r) {
+    return remainder_of((problem){.function = f, .data = data}, n, rtol, r);
+}
+
+akq_status akq_contour_remainder2(size_t n, akq_complex_kernel_fn *f, void *data, double rtol,
+                                  akq_result *r) {
+    return remainder_of((problem){.kernel = f, .data = data}, n, rtol, r);
+}

@@ -1,0 +1,220 @@
+/* The trapezoid rule in t, where |z| = (8/n) e^u and u = 4 sinh(t/4).
+ *
+ * The integrand is analytic in a strip about the real axis of u, so the rule converges
+ * geometrically. The steps are even where k_n oscillates and dies, near |z| = 8/n, and stretch
+ * toward the ends, where the integrand is a power of |z|. A coarse scan over 545 decades finds
+ * where the terms matter, and only that range is refined. */
+#include "quadrature/rays.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+#include "core/constants.h"
+#include "core/status.h"
+
+/* Points are numbered on the finest lattice, whose step in t is 1/256. */
+enum { COARSE = 128, CENTRE = AKQI_RAY_POINTS / 2, SCANNED = 2 * CENTRE / COARSE + 1 };
+enum { LEAST_HALVINGS = 2 };
+
+#define NEGLIGIBLE 1e-19L
+
+typedef struct akqi_ray_point {
+    akqi_complex weight; /* i k_n(z) z (du/dt)/2π, times the finest step */
+    double complex z;    /* 0 until the point is first needed */
+    double u, spacing;   /* the finest step, in u */
+} ray_point;
+
+akq_status akqi_rays_init(akqi_rays *rays, size_t n, double angle) {
+    *rays = (akqi_rays){n, cos(angle) + sin(angle) * I, calloc(AKQI_RAY_POINTS, sizeof(ray_point))};
+    if (rays->points == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for the points of the contour");
+    }
+    return AKQ_OK;
+}
+
+void akqi_rays_release(akqi_rays *rays) {
+    free(rays->points);
+}
+
+static const ray_point *point_at(akqi_rays *rays, int index) {
+    ray_point *point = &rays->points[index];
+    if (point->z == 0) {
+        const double step = 0.5 / COARSE;
+        const long double quarter_t = (index - CENTRE) * step / 4;
+        const long double u = 4 * sinhl(quarter_t);
+        point->u = (double)u;
+        point->spacing = step * (double)coshl(quarter_t);
+        point->z = (double)(8 * expl(u) / (long double)rays->n) * rays->direction;
+        point->weight = akqi_remainder_function(rays->n, point->z) * point->z *
+                        (point->spacing / (2 * AKQI_PI_LONG) * I);
+    }
+    return point;
+}
+
+/* Sums along each ray apart, so that their errors cannot hide each other. */
+typedef struct terms {
+    akqi_complex above, below;
+    long double magnitude, noise;
+} terms;
+
+static void add_terms(terms *sum, const terms *more) {
+    sum->above += more->above;
+    sum->below += more->below;
+    sum->magnitude += more->magnitude;
+    sum->noise += more->noise;
+}
+
+typedef struct integration {
+    akqi_rays *rays;
+    akqi_ray_fn *g;
+    void *context;
+    terms scanned[SCANNED];
+    int first, last;    /* the range of `scanned` that is in use */
+    long double beyond; /* a bound on the integral outside that range */
+} integration;
+
+/* A power z^s comes with an error of about |s ln z| roundings. */
+static akqi_fault sample(integration *job, int index, terms *term) {
+    const ray_point *point = point_at(job->rays, index);
+    akqi_estimate above;
+    akqi_estimate below;
+    const akqi_fault fault = job->g(job->context, point->z, &above, &below);
+    if (fault.status == AKQ_OK) {
+        const long double size = akqi_size(point->weight);
+        const long double magnitude = size * (above.magnitude + below.magnitude);
+        const long double rounding = DBL_EPSILON * (16 + fabs(point->u)) * magnitude;
+        *term = (terms){point->weight * above.value, conjl(point->weight) * below.value, magnitude,
+                        size * (above.error + below.error) + rounding};
+    }
+    return fault;
+}
+
+/* Walks from the centre until g fails, the lattice ends, or k_n is too small for any double g. */
+static akqi_fault scan(integration *job, int direction, int *end) {
+    akqi_fault fault = {AKQ_OK, 0, 0};
+    for (int next = *end + direction; next >= 0 && next < SCANNED; next += direction) {
+        fault = sample(job, next * COARSE, &job->scanned[next]);
+        if (fault.status != AKQ_OK) {
+            break;
+        }
+        *end = next;
+        if (akqi_size(point_at(job->rays, next * COARSE)->weight) / DBL_MIN <= DBL_TRUE_MIN) {
+            break;
+        }
+    }
+    return fault;
+}
+
+/* Bounds what lies beyond one end of the scan, by continuing the power that leads up to it. Near 0
+ * k_n is a logarithm, which is left out of that power and allowed for in the bound. */
+static akqi_fault bound_tail(integration *job, int end, int direction, akqi_fault stopped_by,
+                             long double total) {
+    const akqi_fault fine = {AKQ_OK, 0, 0};
+    if (job->scanned[end].magnitude <= NEGLIGIBLE * total) {
+        return total > 0 || stopped_by.status == AKQ_OK || abs(end - SCANNED / 2) > SCANNED / 4
+                   ? fine
+                   : stopped_by;
+    }
+    const ray_point *outer = point_at(job->rays, end * COARSE);
+    const ray_point *inner = point_at(job->rays, (end - direction) * COARSE);
+    const long double n = (long double)job->rays->n;
+    const bool is_power = direction < 0 ? outer->u < -40 : akqi_size(outer->z) > 1000 * n;
+    if (job->first == job->last || (stopped_by.status != AKQ_OK && !is_power)) {
+        return stopped_by;
+    }
+    const long double density = job->scanned[end].magnitude / outer->spacing;
+    long double fall = job->scanned[end - direction].magnitude / inner->spacing / density;
+    if (direction < 0) {
+        fall *= akqi_size(outer->weight) / akqi_size(outer->z) / outer->spacing;
+        fall /= akqi_size(inner->weight) / akqi_size(inner->z) / inner->spacing;
+    }
+    const long double rate = fall > 1 ? logl(fall) / fabs(outer->u - inner->u) : 0;
+    if (rate < 1e-6) {
+        return (akqi_fault){AKQ_EDIVERGE, outer->z, 0};
+    }
+    const long double tail = 2 * density / rate * (1 + 1 / (rate * fabs(outer->u)));
+    job->beyond += tail;
+    return tail > 1e-6 * COARSE * total && stopped_by.status != AKQ_OK ? stopped_by : fine;
+}
+
+/* Keeps one negligible term at each end. */
+static void trim(integration *job, int *end, int inward, long double total) {
+    while (job->last - job->first > 1 && job->scanned[*end].magnitude <= NEGLIGIBLE * total &&
+           job->scanned[*end + inward].magnitude <= NEGLIGIBLE * total) {
+        job->beyond += 2 * COARSE * job->scanned[*end].magnitude;
+        *end += inward;
+    }
+}
+
+static terms scanned_total(const integration *job) {
+    terms sum = {0};
+    for (int i = job->first; i <= job->last; i++) {
+        add_terms(&sum, &job->scanned[i]);
+    }
+    return sum;
+}
+
+static akqi_fault find_range(integration *job) {
+    job->first = job->last = SCANNED / 2;
+    akqi_fault fault = sample(job, CENTRE, &job->scanned[SCANNED / 2]);
+    if (fault.status != AKQ_OK) {
+        return fault;
+    }
+    const akqi_fault low = scan(job, -1, &job->first);
+    const akqi_fault high = scan(job, 1, &job->last);
+    const long double total = scanned_total(job).magnitude;
+    fault = bound_tail(job, job->first, -1, low, total);
+    if (fault.status == AKQ_OK) {
+        fault = bound_tail(job, job->last, 1, high, total);
+    }
+    trim(job, &job->first, 1, total);
+    trim(job, &job->last, -1, total);
+    return fault;
+}
+
+/* Each halving about squares the error, so the last change is far above it. A small feature far out
+ * converges later, which the factor of 8 allows for; and in case the last change is small by
+ * chance, the one that the two before it predict is added. */
+static long double truncation_error(long double change, long double before, long double earlier) {
+    return 8 * change + (before < earlier ? before * (before / earlier) : before);
+}
+
+akqi_fault akqi_rays_integrate(akqi_rays *rays, akqi_ray_fn *g, void *context, double rtol,
+                               akqi_estimate *integral) {
+    integration job = {.rays = rays, .g = g, .context = context};
+    akqi_fault fault = find_range(&job);
+    if (fault.status != AKQ_OK) {
+        return fault;
+    }
+    terms sum = scanned_total(&job);
+    *integral = (akqi_estimate){COARSE * (sum.above + sum.below), COARSE * sum.magnitude,
+                                COARSE * (2 * sum.magnitude + sum.noise) + job.beyond};
+    long double before = integral->magnitude;
+    long double earlier = before;
+    for (int step = COARSE / 2, halvings = 1; step >= 1; step /= 2, halvings++) {
+        terms between = {0};
+        for (int i = job.first * COARSE + step; i < job.last * COARSE; i += 2 * step) {
+            terms term;
+            fault = sample(&job, i, &term);
+            if (fault.status != AKQ_OK) {
+                return fault.status == AKQ_ETOL ? (akqi_fault){AKQ_OK, 0, 0} : fault;
+            }
+            add_terms(&between, &term);
+        }
+        const long double change =
+            step * (akqi_size(between.above - sum.above) + akqi_size(between.below - sum.below));
+        add_terms(&sum, &between);
+        const long double reducible = truncation_error(change, before, earlier);
+        const long double irreducible = step * sum.noise + job.beyond;
+        *integral = (akqi_estimate){step * (sum.above + sum.below), step * sum.magnitude,
+                                    reducible + irreducible};
+        if (halvings >= LEAST_HALVINGS &&
+            (integral->error <= rtol * akqi_size(integral->value) / 2 ||
+             reducible <= irreducible)) {
+            break;
+        }
+        earlier = before;
+        before = change;
+    }
+    return fault;
+}

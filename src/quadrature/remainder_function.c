@@ -1,0 +1,145 @@
+/* k_n(z) = -n! U(n+1, 1, -z)/L_n(z) = e^(-z) y(z)/L_n(z), where y is the solution of Laguerre's
+ * equation z y″ + (1 - z) y′ + n y = 0 that vanishes far to the left. The Wronskian of the two is
+ * e^z/z, which leaves only a logarithmic derivative to find:
+ *
+ *     k_n = 1 / (z L_n (L_n y′/y - L_n′)).
+ *
+ * Any solution that is followed inward from far enough up and to the left turns into y. Unlike the
+ * recurrences in n, this is stable and quick beside the cut too. Near 0 a series takes over. */
+#include "quadrature/remainder_function.h"
+
+#include <float.h>
+
+#include "akquad/contour.h"
+#include "akquad/rule.h"
+#include "core/status.h"
+
+#define FORGOTTEN 42.0 /* the other solution has faded by e^-42 on arrival */
+
+/* Beside the cut as well as far from it, this is within 45° of the steepest descent of y/L_n. */
+static const double complex outward = -0.70710678118654752 + 0.70710678118654752 * I;
+
+/* The two solutions grow about as e^((1 ± κ) z/2), with κ² = 1 - (4n + 2)/z. */
+static double complex kappa(double n, akqi_complex z) {
+    return csqrt((double complex)(1 - (4 * n + 2) / z));
+}
+
+/* A step over which Taylor's series converges quickly and does not cancel. */
+static double stride(double n, akqi_complex z) {
+    const long double size = akqi_size(z);
+    return (double)fminl(size / 4, 2 / (1 + sqrtl(n / size)));
+}
+
+/* y′/y at z + h from its value at z, by Taylor's series. Each term includes its power of h. */
+static double complex carry(double n, akqi_complex z, double complex h, double complex rate) {
+    const double complex ratio = (double complex)(h / z);
+    double complex before = 1;
+    double complex term = rate * h;
+    double complex value = before + term;
+    double complex slope = term;
+    const long double least = 1e-19 * akqi_size(term);
+    for (int index = 1; akqi_size(before) + akqi_size(term) > least && index < 100; index++) {
+        const double m = index;
+        const double complex next =
+            ((h - m * ratio) * m * term - (n + 1 - m) * ratio * h * before) / (m * (m + 1));
+        before = term;
+        term = next;
+        value += term;
+        slope += (m + 1) * term;
+    }
+    return slope / (h * value);
+}
+
+static double complex logarithmic_derivative(double n, akqi_complex z) {
+    double distance = 0;
+    for (double faded = 0; faded < FORGOTTEN;) {
+        const akqi_complex here = z + distance * outward;
+        const double step = stride(n, here);
+        faded -= step * creal(kappa(n, here) * outward);
+        distance += step;
+    }
+    double complex rate = (1 + kappa(n, z + distance * outward)) / 2;
+    while (distance > 0) {
+        const akqi_complex here = z + (long double)distance * outward;
+        const double nearer = fmax(distance - stride(n, here), 0);
+        rate = carry(n, here, (nearer - distance) * outward, rate);
+        distance = nearer;
+    }
+    return rate;
+}
+
+static akqi_complex times_power_of_two(akqi_complex z, int exponent) {
+    return ldexpl(creall(z), exponent) + ldexpl(cimagl(z), exponent) * I;
+}
+
+/* L_n and its derivative, as these two times 2^exponent. */
+typedef struct laguerre {
+    akqi_complex value, derivative;
+    int exponent;
+} laguerre;
+
+/* The recurrence on differences of rule/recurrence.h, whose last difference is L_n′/n. */
+static laguerre laguerre_at(size_t n, akqi_complex z) {
+    akqi_complex value = 1;
+    akqi_complex difference = 0;
+    int exponent = 0;
+    for (size_t k = 0; k < n; k++) {
+        difference -= (difference + value) / (long double)(k + 1);
+        value += z * difference;
+        if (akqi_size(value) > 0x1p400L) {
+            const int shift = ilogbl(akqi_size(value));
+            value = times_power_of_two(value, -shift);
+            difference = times_power_of_two(difference, -shift);
+            exponent += shift;
+        }
+    }
+    return (laguerre){value, (long double)n * difference, exponent};
+}
+
+/* -n! U(n+1, 1, -z) = Σ (n+1)_m (-z)^m/m!² · (ln(-z) + γ + H_(n+m) - 2 H_m), with H the harmonic
+ * numbers, for (n + 1)|z| ≤ 1. */
+static akqi_complex series_near_zero(size_t n, double complex z) {
+    const long double euler_gamma = 0.57721566490153286061L;
+    akqi_complex bracket =
+        logl(hypotl(creal(z), cimag(z))) + euler_gamma - atan2l(cimag(z), -creal(z)) * I;
+    for (size_t k = 1; k <= n; k++) {
+        bracket += 1 / (long double)k;
+    }
+    akqi_complex term = 1;
+    akqi_complex sum = bracket;
+    for (size_t m = 1; akqi_size(term) > 1e-20L; m++) {
+        term *= -z * ((long double)(n + m) / (long double)(m * m));
+        bracket += 1 / (long double)(n + m) - 2 / (long double)m;
+        sum += term * bracket;
+    }
+    return sum;
+}
+
+akqi_complex akqi_remainder_function(size_t n, double complex z) {
+    const laguerre l = laguerre_at(n, z);
+    if (akqi_size(z) * (long double)(n + 1) <= 1) {
+        return series_near_zero(n, z) / l.value;
+    }
+    const akqi_complex rate = logarithmic_derivative((double)n, z);
+    return times_power_of_two(1 / (z * l.value * (l.value * rate - l.derivative)), -2 * l.exponent);
+}
+
+akq_status akq_remainder_function(size_t n, const double z[2], double k[2]) {
+    AKQI_REQUIRE_POINTER(k);
+    const double x = z != NULL ? z[0] : NAN; /* k may be z */
+    const double y = z != NULL ? z[1] : NAN;
+    akqi_fill_nan(2, k);
+    AKQI_REQUIRE_POINTER(z);
+    AKQI_REQUIRE_COUNT(n, 1, AKQ_MAX_POINTS);
+    AKQI_REQUIRE(isfinite(x) && isfinite(y), "z must be finite, not %g%+gi", x, y);
+    AKQI_REQUIRE(x < 0 || y != 0, "z = %g lies on the cut, the real axis from 0 upward", x);
+
+    const akqi_complex value = akqi_remainder_function(n, x + fabs(y) * I);
+    if (akqi_size(value) > DBL_MAX) {
+        return AKQI_FAIL(AKQ_ERANGE, "k_n overflows at z = %.17g%+gi, which is beside a node", x,
+                         y);
+    }
+    k[0] = (double)creall(value);
+    k[1] = y == 0 ? 0 : (double)(y < 0 ? -cimagl(value) : cimagl(value));
+    return AKQ_OK;
+}
