@@ -4,6 +4,9 @@
  *
  * Equation numbers are the paper's. These sums converge slowly on real kernels; for an accurate
  * factor p, call akq_average_kernel().
+ *
+ * The sums use the weights beyond the range of a double too. A NaN or an infinity is passed over
+ * far out, where the weights are negligible and the terms before it have died away.
  */
 #ifndef AKQUAD_QUADRATURE_H
 #define AKQUAD_QUADRATURE_H
@@ -44,6 +47,9 @@ AKQ_API akq_status akq_quad1(const akq_rule *rule, akq_fn *f, void *data, double
 
 /**
  * The double sum Σ w_i w_j β(u x_i, u x_j) of Eq. 21. With alpha = 0 it tends to 2 p u^q.
+ *
+ * Where the weights are below rounding, a callback is asked for one value in eight, and for all of
+ * them if any of those counts.
  * @param rule A Laguerre rule.
  * @param kernel The kernel.
  * @param u The mean volume, finite and positive; 1 in the paper's tables.
@@ -53,7 +59,7 @@ AKQ_API akq_status akq_quad1(const akq_rule *rule, akq_fn *f, void *data, double
 AKQ_API akq_status akq_quad2(const akq_rule *rule, const akq_kernel *kernel, double u, double *sum);
 
 /**
- * The sums Q_1 to Q_n of Fig. 1.
+ * The sums Q_1 to Q_n of Fig. 1. It builds n rules, so its time grows as n³.
  * @param kernel The kernel.
  * @param u The mean volume, finite and positive.
  * @param n The largest rule, 1 to 2000.
@@ -84,8 +90,8 @@ AKQ_API akq_status akq_remainder(size_t n, double eps_n, double slope, double *r
 /**
  * The sum on n × n points with its step, slope and remainder.
  *
- * Where the steps are rounding noise, as for a polynomial, the slope is -infinity and the remainder
- * is the level of that noise.
+ * The slope is that between the steps at n and at a size 1/16 lower. Where the steps are rounding
+ * noise, as for a polynomial, the slope is -infinity and the remainder is the level of that noise.
  * @param kernel The kernel.
  * @param u The mean volume, finite and positive.
  * @param n The number of points, 4 to #AKQ_MAX_POINTS.

@@ -9,6 +9,8 @@
 #include <limits.h>
 #include <stddef.h>
 
+#include "core/status.h"
+
 enum { NOT_A_NUMBER, INFINITE, KINDS, NONE = INT_MIN / 2 };
 
 /* How many halvings below the largest weight the outskirts begin, and where they are far out. */
@@ -70,4 +72,14 @@ const akqi_flaw *akqi_tally_flaw(const akqi_tally *tally) {
         }
     }
     return NULL;
+}
+
+akq_status akqi_tally_result(const akqi_tally *tally, double *sum) {
+    const akqi_scaled total = akqi_tally_sum(tally);
+    const double value = akqi_scaled_value(total);
+    if (isinf(value)) {
+        return AKQI_FAIL(AKQ_ERANGE, "the sum, near 2^%d, does not fit a double", total.exponent);
+    }
+    *sum = value;
+    return AKQ_OK;
 }

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 
+#include "akquad/status.h"
 #include "core/sum.h"
 #include "rule/scaled.h"
 
@@ -39,10 +40,13 @@ static inline akqi_scaled akqi_tally_magnitude(const akqi_tally *tally) {
     return akqi_scaled_of(tally->magnitude, tally->unit);
 }
 
-/* With weights of a lower exponent than this, not even the largest doubles can change a sum whose
+/* Writes the sum, or fails with AKQ_ERANGE. */
+akq_status akqi_tally_result(const akqi_tally *tally, double *sum);
+
+/* With weights whose logarithm is below this, not even the largest doubles can change a sum whose
  * terms reach 2^exponent. The margin of 2^16 is for the number of such terms. */
-static inline int akqi_least_weight_that_counts(int exponent) {
-    return exponent - DBL_MANT_DIG - DBL_MAX_EXP - 16;
+static inline double akqi_least_log_weight(int exponent) {
+    return (exponent - DBL_MANT_DIG - DBL_MAX_EXP - 16) * AKQI_LN2;
 }
 
 #endif

@@ -1,0 +1,122 @@
+/* The weights fall as e^(-x-y), so of 360 × 360 terms some 5000 count, unless the kernel grows very
+ * fast. A catalog kernel is known not to. A callback is watched by sentinels in the rest of the
+ * grid: one term in eight, laid out so that every row, column and 3 × 3 block has some. */
+#include "quadrature/corner.h"
+
+#include <string.h>
+
+#include "core/status.h"
+#include "quadrature/tally.h"
+
+enum { SENTINEL_STRIDE = 8, SENTINEL_SHIFT = 3 };
+
+/* Up to this size the whole grid of a callback is cheap. */
+enum { MOST_UNWATCHED = 64 };
+
+/* The logarithm of the least product of weights in the corner. The depth below the bulk of the
+ * weight leaves less than 2^-53 of the sum of a kernel that grows with the given power. */
+static double corner_edge(const akq_rule *rule, const akqi_traits *traits) {
+    size_t bulk = rule->heaviest;
+    while (bulk + 1 < rule->n && rule->nodes[bulk] < 1) {
+        bulk++;
+    }
+    const double growth = traits->has_callback ? 4 : traits->growth;
+    return 2 * rule->log_weights[bulk] - (36 + 4 * growth);
+}
+
+static void add_block(akqi_sum *sum, double *magnitude, double copies, akqi_total block) {
+    akqi_sum_add(sum, copies * block.sum);
+    *magnitude += copies * block.magnitude;
+}
+
+/* A catalog kernel takes several rows at once, to share its work on each particle. Of a symmetric
+ * kernel a strip has its square on the diagonal, and twice what lies to the right of that. */
+static akq_status sum_strips(const akqi_terms *terms, double edge, akqi_total *total) {
+    const akqi_traits *traits = akqi_kernel_traits(terms->kernel);
+    akqi_weigh_fn *weigh = AKQI_PICK_ISA(akqi_weigh);
+    const akq_rule *rule = terms->rule;
+    const double *w = rule->weights;
+    const size_t height = traits->has_callback ? 1 : AKQI_STRIP;
+    const size_t side = akqi_row_end(rule, 0, rule->n, edge);
+    akqi_sum sum = {0, 0};
+    double magnitude = 0;
+    for (size_t top = 0, end = side; top < side; top += height) {
+        const size_t left = traits->symmetric ? top : 0;
+        end = akqi_row_end(rule, top, end, edge);
+        if (end <= left) {
+            break;
+        }
+        const size_t bottom = traits->symmetric ? end : side;
+        const size_t rows = bottom - top < height ? bottom - top : height;
+        const size_t columns = end - left;
+        double *beta = terms->scratch;
+        AKQI_TRY(akqi_kernel_grid(terms->kernel, rows, terms->volumes + top, columns,
+                                  terms->volumes + left, beta));
+        const size_t once = traits->symmetric ? rows : columns;
+        add_block(&sum, &magnitude, 1, weigh(rows, w + top, once, w + left, beta, columns));
+        add_block(&sum, &magnitude, 2,
+                  weigh(rows, w + top, columns - once, w + left + once, beta + once, columns));
+    }
+    *total = (akqi_total){akqi_sum_total(&sum), magnitude};
+    return AKQ_OK;
+}
+
+/* At least the exponent that frexp gives, and above that of any double for NaN and infinity. */
+static int exponent_of(double x) {
+    uint64_t bits = 0;
+    memcpy(&bits, &x, sizeof bits);
+    return (int)((bits >> 52) & 0x7ff) - 1022;
+}
+
+/* Estimates the terms outside the corner, in units of 2^unit; past 1 the estimate is cut short. */
+static akq_status watch(const akqi_terms *terms, double edge, int unit, double *outside) {
+    const akq_rule *rule = terms->rule;
+    const bool symmetric = akqi_kernel_traits(terms->kernel)->symmetric;
+    const double horizon = akqi_least_log_weight(unit);
+    double *volumes = terms->scratch;
+    double *beta = terms->scratch + rule->n;
+    *outside = 0;
+    for (size_t i = 0, begin = rule->n, end = rule->n; i < rule->n && end > 0 && *outside < 1;
+         i++) {
+        begin = akqi_row_end(rule, i, begin, edge);
+        end = akqi_row_end(rule, i, end, horizon);
+        size_t first = symmetric && begin < i ? i : begin;
+        first += (SENTINEL_SHIFT * i + SENTINEL_STRIDE - first % SENTINEL_STRIDE) % SENTINEL_STRIDE;
+        size_t count = 0;
+        for (size_t j = first; j < end; j += SENTINEL_STRIDE) {
+            volumes[count++] = terms->volumes[j];
+        }
+        if (count > 0) {
+            AKQI_TRY(akqi_kernel_grid(terms->kernel, 1, terms->volumes + i, count, volumes, beta));
+        }
+        for (size_t k = 0; k < count; k++) {
+            const int exponent = rule->full_weights[i].exponent - unit + exponent_of(beta[k]) +
+                                 rule->full_weights[first + k * SENTINEL_STRIDE].exponent;
+            if (exponent > -2 * DBL_MANT_DIG) {
+                *outside += ldexp(SENTINEL_STRIDE, exponent < 0 ? exponent : 0);
+            }
+        }
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_corner_sum(const akqi_terms *terms, akqi_total *total, bool *suffices) {
+    const akq_rule *rule = terms->rule;
+    const akqi_traits *traits = akqi_kernel_traits(terms->kernel);
+    *suffices = false;
+    if (rule->weights[rule->heaviest] > 1e100 ||
+        (traits->has_callback && rule->n <= MOST_UNWATCHED)) {
+        return AKQ_OK;
+    }
+    const double edge = corner_edge(rule, traits);
+    AKQI_TRY(sum_strips(terms, edge, total));
+    if (!isfinite(total->sum) || !isfinite(total->magnitude) || total->magnitude < 1e-270) {
+        return AKQ_OK; /* plain doubles may have lost something */
+    }
+    double outside = 0;
+    if (traits->has_callback) {
+        AKQI_TRY(watch(terms, edge, exponent_of(total->magnitude), &outside));
+    }
+    *suffices = outside < DBL_EPSILON / 4;
+    return AKQ_OK;
+}

@@ -1,0 +1,33 @@
+/* The short cut of a double sum: only the corner of the grid where the weights are large. */
+#ifndef AKQI_QUADRATURE_CORNER_H
+#define AKQI_QUADRATURE_CORNER_H
+
+#include "kernel/kernel.h"
+#include "quadrature/weigh.h"
+#include "rule/rule.h"
+
+enum { AKQI_STRIP = 16 }; /* the most rows that are evaluated at once */
+
+typedef struct akqi_terms {
+    const akq_rule *rule;
+    const akq_kernel *kernel;
+    const double *volumes; /* u x_i */
+    double *scratch;       /* AKQI_STRIP doubles for each node */
+} akqi_terms;
+
+/* Sets *suffices, and if so the total. The traps must be masked. */
+akq_status akqi_corner_sum(const akqi_terms *terms, akqi_total *total, bool *suffices);
+
+/* Where row i ends, given where an earlier row did, if products of weights below e^least are left
+ * out. The nodes before the heaviest count as equal to it: a kernel may be singular at 0. */
+static inline size_t akqi_row_end(const akq_rule *rule, size_t i, size_t end, double least) {
+    const double *log_w = rule->log_weights;
+    const size_t heaviest = rule->heaviest;
+    const double least_column = least - log_w[i > heaviest ? i : heaviest];
+    while (end > heaviest && log_w[end - 1] < least_column) {
+        end--;
+    }
+    return end > heaviest ? end : 0;
+}
+
+#endif

@@ -1,0 +1,66 @@
+#include "quadrature/double_sum.h"
+
+#include <stdlib.h>
+
+#include "core/status.h"
+#include "core/traps.h"
+#include "quadrature/corner.h"
+#include "quadrature/tally.h"
+
+/* Leaves out only what no finite kernel value could make count. */
+static akq_status full_sum(const akqi_terms *terms, akqi_total *total) {
+    const akq_rule *rule = terms->rule;
+    const akqi_scaled *w = rule->full_weights;
+    const double *v = terms->volumes;
+    const bool symmetric = akqi_kernel_traits(terms->kernel)->symmetric;
+    akqi_tally tally = akqi_tally_start(2 * w[rule->heaviest].exponent);
+    for (size_t i = 0, end = rule->n; i < rule->n; i++) {
+        const size_t left = symmetric ? i : 0;
+        end = akqi_row_end(rule, i, end, akqi_least_log_weight(tally.unit));
+        if (end <= left) {
+            break;
+        }
+        AKQI_TRY(akqi_kernel_grid(terms->kernel, 1, v + i, end - left, v + left, terms->scratch));
+        for (size_t j = left; j < end; j++) {
+            const int doubling = symmetric && j != i ? 1 : 0;
+            const akqi_scaled weight = akqi_scaled_of(w[i].mantissa * w[j].mantissa,
+                                                      w[i].exponent + w[j].exponent + doubling);
+            akqi_tally_add(&tally, weight, terms->scratch[j - left], v[i], v[j]);
+        }
+    }
+    const akqi_flaw *flaw = akqi_tally_flaw(&tally);
+    if (flaw != NULL) {
+        return akqi_kernel_blame(terms->kernel, flaw->x, flaw->y, flaw->value);
+    }
+    total->magnitude = fmin(akqi_scaled_value(akqi_tally_magnitude(&tally)), DBL_MAX);
+    return akqi_tally_result(&tally, &total->sum);
+}
+
+static akq_status sum_terms(const akqi_terms *terms, akqi_total *total) {
+    bool suffices = false;
+    AKQI_TRY(akqi_corner_sum(terms, total, &suffices));
+    return suffices ? AKQ_OK : full_sum(terms, total);
+}
+
+akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, double u,
+                           akqi_total *total) {
+    const size_t n = rule->n;
+    if ((long double)u * rule->nodes[0] < DBL_MIN ||
+        (long double)u * rule->nodes[n - 1] > DBL_MAX) {
+        return AKQI_FAIL(AKQ_ERANGE, "u = %g times a node of the rule does not fit a double", u);
+    }
+    double *volumes = malloc(n * (1 + AKQI_STRIP) * sizeof *volumes);
+    if (volumes == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for a sum on %zu points", n);
+    }
+    for (size_t i = 0; i < n; i++) {
+        volumes[i] = u * rule->nodes[i];
+    }
+    const akqi_terms terms = {rule, kernel, volumes, volumes + n};
+    akqi_traps traps;
+    akqi_mask_traps(&traps);
+    const akq_status status = sum_terms(&terms, total);
+    akqi_restore_traps(&traps);
+    free(volumes);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* The weighted sum of a block of kernel values. */
+#ifndef AKQI_QUADRATURE_WEIGH_H
+#define AKQI_QUADRATURE_WEIGH_H
+
+#include <stddef.h>
+
+#include "core/isa.h"
+
+/* A sum, and the sum of the absolute values of its terms. */
+typedef struct akqi_total {
+    double sum, magnitude;
+} akqi_total;
+
+/* Σ row_weights[i] column_weights[j] beta[i*stride + j], for positive weights. */
+typedef akqi_total akqi_weigh_fn(size_t rows, const double *row_weights, size_t columns,
+                                 const double *column_weights, const double *beta, size_t stride);
+
+AKQI_DECLARE_PER_ISA(akqi_weigh_fn, akqi_weigh);
+
+#endif
