@@ -24,8 +24,10 @@ static inline size_t akqi_row_end(const akq_rule *rule, size_t i, size_t end, do
     const double *log_w = rule->log_weights;
     const size_t heaviest = rule->heaviest;
     const double least_column = least - log_w[i > heaviest ? i : heaviest];
-    while (end > heaviest && log_w[end - 1] < least_column) {
-        end--;
+    for (size_t stride = 16; stride > 0; stride /= 4) {
+        while (end >= heaviest + stride && log_w[end - stride] < least_column) {
+            end -= stride;
+        }
     }
     return end > heaviest ? end : 0;
 }
