@@ -51,4 +51,7 @@ bool akqi_kernel_mirrors(const akq_kernel *kernel, size_t n, const double *v, si
  * gave it, and otherwise AKQ_ERANGE. */
 akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta);
 
+/* The failure for β(v, w) = beta and β(w, v) = swapped in a kernel declared symmetric. */
+akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped);
+
 #endif

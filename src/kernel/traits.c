@@ -62,6 +62,13 @@ akq_status akq_kernel_declare_symmetric(akq_kernel *kernel) {
     return AKQ_OK;
 }
 
+akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped) {
+    return AKQI_FAIL(AKQ_EPROPERTY,
+                     "the kernel was declared symmetric, but is %.15g at v = %g, w = %g, and %.15g "
+                     "with the two swapped",
+                     beta, v, w, swapped);
+}
+
 akq_status akq_kernel_declare_degree(akq_kernel *kernel, double q) {
     AKQI_REQUIRE_POINTER(kernel);
     AKQI_REQUIRE_FINITE(q);

@@ -1,0 +1,99 @@
+/* The mean over two binned populations, in blocks of occupied bins. */
+#include "average/weigh.h"
+#include "core/sum.h"
+#include "core/traps.h"
+
+enum { ROWS = 48, COLUMNS = 96 };
+
+typedef struct population {
+    size_t size;
+    const double *volume, *count;
+    double largest, total; /* the total is in units of the largest count */
+} population;
+
+typedef struct block {
+    size_t size, next; /* `next` is the first bin that has not been taken */
+    double volume[COLUMNS], share[COLUMNS];
+} block;
+
+static akq_status check(const char *size_name, const char *name, population *bins) {
+    AKQI_REQUIRE(bins->size >= 1 && bins->size <= AKQI_MAX_LENGTH,
+                 "%s must be from 1 to %zu, not %zu", size_name, AKQI_MAX_LENGTH, bins->size);
+    AKQI_TRY(akqi_check_volumes(name, bins->size, bins->volume));
+    AKQI_REQUIRE(bins->count != NULL, "count_%s is NULL", name);
+    for (size_t i = 0; i < bins->size; i++) {
+        AKQI_REQUIRE(akqi_is_not_negative(bins->count[i]),
+                     "count_%s[%zu] must be finite and not negative, not %g", name, i,
+                     bins->count[i]);
+        bins->largest = fmax(bins->largest, bins->count[i]);
+    }
+    AKQI_REQUIRE(bins->largest > 0, "count_%s is 0 in every bin", name);
+    akqi_sum total = {0, 0};
+    for (size_t i = 0; i < bins->size; i++) {
+        akqi_sum_add(&total, bins->count[i] / bins->largest);
+    }
+    bins->total = akqi_sum_total(&total);
+    return AKQ_OK;
+}
+
+/* False when no occupied bin is left. */
+static bool take(const population *bins, size_t most, block *taken) {
+    taken->size = 0;
+    for (; taken->next < bins->size && taken->size < most; taken->next++) {
+        if (bins->count[taken->next] > 0) {
+            taken->volume[taken->size] = bins->volume[taken->next];
+            taken->share[taken->size++] = bins->count[taken->next] / bins->largest / bins->total;
+        }
+    }
+    return taken->size > 0;
+}
+
+static akq_status add_block(const akq_kernel *kernel, const block *v, const block *w,
+                            akqi_sum *sum) {
+    double beta[ROWS * COLUMNS];
+    AKQI_TRY(akqi_kernel_grid(kernel, v->size, v->volume, w->size, w->volume, beta));
+    const double part =
+        AKQI_PICK_ISA(akqi_weigher)->contract(v->size, v->share, w->size, w->share, beta);
+    for (size_t i = 0; !isfinite(part) && i < v->size * w->size; i++) {
+        if (!isfinite(beta[i])) {
+            return akqi_kernel_blame(kernel, v->volume[i / w->size], w->volume[i % w->size],
+                                     beta[i]);
+        }
+    }
+    akqi_sum_add(sum, part);
+    return AKQ_OK;
+}
+
+static akq_status mean_of(const akq_kernel *kernel, const population *f, const population *g,
+                          double *mean) {
+    akqi_sum sum = {0, 0};
+    block v = {.next = 0};
+    block w = {.next = 0};
+    while (take(f, ROWS, &v)) {
+        for (w.next = 0; take(g, COLUMNS, &w);) {
+            AKQI_TRY(add_block(kernel, &v, &w, &sum));
+        }
+    }
+    if (!isfinite(akqi_sum_total(&sum))) {
+        return AKQI_FAIL(AKQ_ERANGE, "the mean overflows");
+    }
+    *mean = akqi_sum_total(&sum);
+    return AKQ_OK;
+}
+
+akq_status akq_mean_binned(const akq_kernel *kernel, size_t n, const double *v,
+                           const double *count_v, size_t m, const double *w, const double *count_w,
+                           double *mean) {
+    AKQI_REQUIRE_POINTER(mean);
+    *mean = NAN;
+    AKQI_REQUIRE_POINTER(kernel);
+    population f = {.size = n, .volume = v, .count = count_v};
+    population g = {.size = m, .volume = w, .count = count_w};
+    AKQI_TRY(check("n", "v", &f));
+    AKQI_TRY(check("m", "w", &g));
+    akqi_traps traps;
+    akqi_mask_traps(&traps);
+    const akq_status status = mean_of(kernel, &f, &g, mean);
+    akqi_restore_traps(&traps);
+    return status;
+}

@@ -1,0 +1,31 @@
+/* An integral, or a part of one. */
+#ifndef AKQI_AVERAGE_ESTIMATE_H
+#define AKQI_AVERAGE_ESTIMATE_H
+
+#include <math.h>
+
+#include "core/status.h"
+
+typedef struct akqi_estimate {
+    double value;
+    double magnitude; /* the integral of the absolute value */
+    double error;
+} akqi_estimate;
+
+/* The tolerance at which the integrators aim. Their estimates need a resolved integrand, so it is
+ * never coarse; and below rounding there is nothing to gain. */
+static inline double akqi_aim(double rtol) {
+    return rtol > 1e-3 ? 1e-3 : rtol < 1e-14 ? 1e-14 : rtol;
+}
+
+static inline akq_status akqi_judge(const akqi_estimate *estimate, double rtol, size_t evals) {
+    if (isfinite(estimate->error) && estimate->error <= rtol * estimate->magnitude) {
+        return AKQ_OK;
+    }
+    return AKQI_FAIL(AKQ_ETOL,
+                     "the relative error is %.2g after %zu kernel values, above rtol = %g; the "
+                     "cause is rounding, noise, or a feature of the kernel that was not declared",
+                     estimate->error / estimate->magnitude, evals, rtol);
+}
+
+#endif

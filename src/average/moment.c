@@ -1,0 +1,192 @@
+#include "average/moment.h"
+
+#include <float.h>
+
+#include "average/distribution.h"
+#include "core/constants.h"
+
+/* Below this shape, too much of a gamma distribution lies under the least double. */
+#define LEAST_SHAPE 1e-3
+
+static akq_status typical_volume(const char *name, const akq_dist *f, double *volume) {
+    AKQI_TRY(akqi_check_dist(name, f));
+    const double size = f->parameter[0];
+    if (f->family == AKQI_GAMMA) {
+        AKQI_REQUIRE(size >= 1e-250 && size <= 1e250,
+                     "%s: mean_volume must be from 1e-250 to 1e250, not %g", name, size);
+        AKQI_REQUIRE(f->parameter[1] >= LEAST_SHAPE, "%s: shape must be at least %g, not %g", name,
+                     LEAST_SHAPE, f->parameter[1]);
+        *volume = size;
+    } else {
+        AKQI_REQUIRE(size >= 1e-83 && size <= 1e83,
+                     "%s: median_diameter must be from 1e-83 to 1e83, not %g", name, size);
+        *volume = (AKQI_PI / 6 * size) * (size * size);
+    }
+    return AKQ_OK;
+}
+
+/* Takes v^power into the mode, whose volume is the distribution's so far. */
+static inline akq_status tilt(const akq_dist *f, double power, akqi_mode *mode,
+                              akqi_moment *moment) {
+    double taken = power;
+    if (f->family == AKQI_GAMMA) {
+        const double shape = f->parameter[1];
+        taken = power > -0.75 * shape ? power : -0.75 * shape;
+        mode->shape = shape + taken;
+        mode->slope = power - taken;
+        mode->volume *= mode->shape / shape;
+        mode->width = mode->shape < 1e40 ? 1 / sqrt(mode->shape) : 0;
+    } else {
+        mode->width = 3 * log(f->parameter[1]);
+    }
+    if (power == 0) {
+        return AKQ_OK;
+    }
+    moment->log_factor += akqi_log_moment(f, mode->width, taken);
+    if (f->family == AKQI_GAMMA) {
+        moment->log_factor += mode->slope == 0 ? 0 : mode->slope * logl(mode->volume);
+        return AKQ_OK;
+    }
+    const double shift = power * mode->width * mode->width;
+    mode->volume *= exp(shift);
+    moment->rounding += 2 * DBL_EPSILON * fabs(shift) * (2 + fabs(power));
+    if (!(mode->volume >= 1e-280 && mode->volume <= 1e280)) {
+        return AKQI_FAIL(AKQ_ERANGE,
+                         "order %g with sigma_g = %g needs volumes that no double holds",
+                         moment->order, f->parameter[1]);
+    }
+    return AKQ_OK;
+}
+
+/* Sets ψ = 1 wherever φ is a product of powers. Then φ ~ v^(*small) as v → 0, and v^(*large) as
+ * w → 0. */
+static void simplify(akqi_moment *moment, double *small, double *large) {
+    const double k = moment->order;
+    const akq_change change = moment->change;
+    if (change == AKQ_GAIN && k != 0 && k != 1) {
+        *small = 1;
+        *large = k > 0 ? k : 0;
+    } else if (change == AKQ_NET && k != 0 && k != 1 && k != 2) {
+        *small = k < 1 ? k : 1;
+        *large = k - *small;
+    } else {
+        moment->change = AKQ_LOSS;
+        *small = *large = change == AKQ_NET ? k / 2 : k;
+        if (change == AKQ_GAIN) {
+            moment->multiplier = k;
+        } else if (change == AKQ_NET) {
+            moment->multiplier = k == 0 ? -1 : 2 * (k - 1);
+        }
+    }
+}
+
+static akq_status check_existence(const akqi_traits *traits, const char *name, const akq_dist *f,
+                                  double power) {
+    if (!traits->has_callback && f->family == AKQI_GAMMA &&
+        f->parameter[1] + power + traits->axis_power <= 0) {
+        return AKQI_FAIL(AKQ_EDIVERGE,
+                         "the integral diverges: %s has shape %g, and the integrand goes as the "
+                         "power %g of its smallest volumes",
+                         name, f->parameter[1], power + traits->axis_power);
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, const akq_dist *g,
+                               akq_change change, double order, akqi_moment *moment) {
+    AKQI_REQUIRE_POINTER(kernel);
+    double volume_f = 0;
+    double volume_g = 0;
+    AKQI_TRY(typical_volume("f", f, &volume_f));
+    AKQI_TRY(typical_volume("g", g, &volume_g));
+    AKQI_REQUIRE(change == AKQ_LOSS || change == AKQ_GAIN || change == AKQ_NET,
+                 "change must be AKQ_LOSS, AKQ_GAIN or AKQ_NET, not %d", (int)change);
+    AKQI_REQUIRE(islessequal(fabs(order), 100), "order must be from -100 to 100, not %g", order);
+    moment->kernel = kernel;
+    moment->v = (akqi_mode){.volume = volume_f};
+    moment->w = (akqi_mode){.volume = volume_g};
+    moment->change = change;
+    moment->order = order;
+    moment->offset = 0;
+    moment->multiplier = 1;
+    moment->log_factor = 0;
+    moment->rounding = 0;
+    moment->most_evals = AKQI_MAX_EVALS;
+
+    double small = 0;
+    double large = 0;
+    simplify(moment, &small, &large);
+    if (moment->multiplier == 0) {
+        return AKQ_OK;
+    }
+    const akqi_traits *traits = akqi_kernel_traits(kernel);
+    AKQI_TRY(check_existence(traits, "f", f, small));
+    AKQI_TRY(check_existence(traits, "g", g, order - large));
+
+    moment->a = small;
+    if (moment->change != AKQ_LOSS) {
+        moment->a += (large - small) * (volume_f / (volume_f + volume_g));
+        moment->v.least_power = fmin(small, large) - moment->a;
+        moment->v.most_power = fmax(small, large) - moment->a;
+        moment->w.least_power = -moment->v.most_power;
+        moment->w.most_power = -moment->v.least_power;
+    }
+    AKQI_TRY(tilt(f, moment->a, &moment->v, moment));
+    AKQI_TRY(tilt(g, order - moment->a, &moment->w, moment));
+    if (moment->change != AKQ_LOSS) {
+        /* order - a was rounded, and the powers must add up. */
+        const long double lost = ((long double)order - moment->a) - (order - moment->a);
+        moment->log_factor += lost * log(moment->w.volume);
+        moment->offset = (double)logl((long double)moment->v.volume / moment->w.volume);
+        moment->rounding += DBL_EPSILON * (1 + fabs(order)) * (4 + fabs(moment->offset));
+    }
+    return AKQ_OK;
+}
+
+/* Zeros from a catalog kernel that is not zero elsewhere, off the diagonal, have underflowed. */
+static bool has_underflowed(const akqi_moment *moment) {
+    const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
+    if (traits->has_callback ||
+        (traits->kinked && moment->v.width == 0 && akqi_modes_are_equal(&moment->v, &moment->w))) {
+        return false;
+    }
+    const double v = 1e100;
+    const double w = 2e100;
+    double beta = 0;
+    return akqi_kernel_pairs(moment->kernel, 1, &v, &w, &beta) == AKQ_OK && beta != 0;
+}
+
+akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimate) {
+    /* Above this, what the tails lose to underflow is less than a rounding. */
+    const double least_magnitude = 1e-285;
+    if (!isfinite(estimate->magnitude)) {
+        return AKQI_FAIL(AKQ_ERANGE, "the sum of the kernel's values overflows");
+    }
+    if (estimate->magnitude < least_magnitude) {
+        if (estimate->magnitude > 0 || has_underflowed(moment)) {
+            return AKQI_FAIL(AKQ_ERANGE, "the integrand underflows at these volumes");
+        }
+        return AKQ_OK;
+    }
+    if (moment->log_factor == 0 && moment->multiplier == 1) {
+        return AKQ_OK;
+    }
+    const long double factor = expl(fmaxl(fminl(moment->log_factor, 1500), -1500));
+    const long double size = factor * fabs(moment->multiplier);
+    if (size * estimate->magnitude > DBL_MAX || size * estimate->magnitude < DBL_MIN) {
+        return AKQI_FAIL(AKQ_ERANGE, "the moment is near e^%.4Lg, which no double holds",
+                         moment->log_factor + log(estimate->magnitude));
+    }
+    estimate->value = (double)(factor * moment->multiplier * estimate->value);
+    estimate->magnitude = (double)(size * estimate->magnitude);
+    estimate->error =
+        size * estimate->error <= DBL_MAX ? (double)(size * estimate->error) : INFINITY;
+    return AKQ_OK;
+}
+
+akq_status akqi_moment_blame(const akqi_moment *moment, double v, double w, double beta) {
+    if (isfinite(beta)) {
+        return AKQI_FAIL(AKQ_ERANGE, "the integrand overflows at v = %.17g, w = %.17g", v, w);
+    }
+    return akqi_kernel_blame(moment->kernel, v, w, beta);
+}

@@ -1,0 +1,55 @@
+/* A collision moment, brought into the form that every integrator takes.
+ *
+ * With a + b = order, φ = v^a w^b ψ(v/w). The two powers go into the distributions, which stay
+ * gamma or lognormal; a is near the local power of φ, so that ψ varies little. What is left is
+ *
+ *     multiplier · e^log_factor · E[ψ β],   over two modes in x = ln(volume / mode.volume). */
+#ifndef AKQI_AVERAGE_MOMENT_H
+#define AKQI_AVERAGE_MOMENT_H
+
+#include "akquad/average.h"
+#include "average/estimate.h"
+#include "kernel/kernel.h"
+
+/* No kernel is asked beyond these volumes. */
+#define AKQI_LEAST_VOLUME 1e-300
+#define AKQI_MOST_VOLUME 1e300
+
+/* The weight is exp(slope x - shape (e^x - 1 - x)) for a gamma mode, and exp(-(x/width)²/2) for a
+ * lognormal one. It is not normalised. */
+typedef struct akqi_mode {
+    double volume;
+    double shape; /* 0 for a lognormal mode */
+    double width; /* 1/√shape for a gamma mode; 0 if all particles have one size */
+    double slope; /* the part of the power that a gamma mode cannot take and keep its integral */
+    double least_power, most_power; /* the range of the local power of ψ in this volume */
+} akqi_mode;
+
+typedef struct akqi_moment {
+    const akq_kernel *kernel;
+    akqi_mode v, w;
+    akq_change change; /* AKQ_LOSS wherever ψ = 1 */
+    double order, a;
+    double offset;     /* ln(v.volume / w.volume), where ψ needs it */
+    double multiplier; /* 0 if φ = 0 */
+    long double log_factor;
+    double rounding; /* the relative error of all this */
+    size_t most_evals;
+} akqi_moment;
+
+/* Checks the arguments, and for a catalog kernel that the integral exists. */
+akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, const akq_dist *g,
+                               akq_change change, double order, akqi_moment *moment);
+
+static inline bool akqi_modes_are_equal(const akqi_mode *a, const akqi_mode *b) {
+    return a->volume == b->volume && a->shape == b->shape && a->width == b->width &&
+           a->slope == b->slope;
+}
+
+/* Turns E[ψ β] into the moment, in place. AKQ_ERANGE if that, or the kernel, left the doubles. */
+akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimate);
+
+/* The failure for a term that is not finite. */
+akq_status akqi_moment_blame(const akqi_moment *moment, double v, double w, double beta);
+
+#endif

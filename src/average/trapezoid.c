@@ -1,0 +1,246 @@
+/* A moment by the trapezoid rule on a grid, which converges geometrically for an analytic kernel.
+ *
+ * Its error is the integrand's spectrum at twice the highest frequency of the grid. The estimate is
+ * the spectrum just below the highest, taken in every row and every column. For a jump or a kink in
+ * any direction the two are alike, and for anything smoother the estimate is the larger by far. */
+#include <stdlib.h>
+
+#include "average/integrators.h"
+#include "average/ladder.h"
+#include "average/spacing.h"
+#include "average/weigh.h"
+#include "core/constants.h"
+#include "core/sum.h"
+
+/* A kink midway between two points has an error of 1.1 times its ripple, and two jumps two points
+ * apart one of 3.2 times. */
+#define SAFETY 6.0
+
+enum { MOST_SENTINELS = 3 * AKQI_MOST_RUNGS };
+
+typedef struct axis {
+    akqi_steps steps;
+    double volume[AKQI_MOST_STEPS], log_weight[AKQI_MOST_STEPS];
+    akqi_comb comb;
+    akqi_profile profile;
+} axis;
+
+typedef struct grid {
+    const akqi_moment *moment;
+    const akqi_weigher *weigher;
+    axis *v, *w;
+    axis axes[2];
+} grid;
+
+/* With ψ = 1 the weights go into the comb; otherwise they join ψ in the terms. */
+static bool set_axis(const grid *job, const akqi_mode *mode, const akqi_plan *plan, axis *along) {
+    if (!akqi_space_steps(mode, plan, &along->steps)) {
+        return false;
+    }
+    const size_t n = along->steps.size;
+    akqi_comb *comb = &along->comb;
+    comb->size = n;
+    job->weigher->locate(mode, n, along->steps.x, along->volume, along->log_weight);
+    const bool is_separable = job->moment->change == AKQ_LOSS;
+    if (is_separable) {
+        job->weigher->weigh(job->moment, n, NULL, 0, 0, along->log_weight, 0, along->steps.length,
+                            comb->plain);
+    }
+    const double turn_cosine = cos(AKQI_RIPPLE_FREQUENCY * AKQI_PI);
+    const double turn_sine = sin(AKQI_RIPPLE_FREQUENCY * AKQI_PI);
+    double cosine = 1;
+    double sine = 0;
+    for (size_t i = 0; i < n; i++) {
+        comb->plain[i] = is_separable ? comb->plain[i] : along->steps.length[i];
+        comb->cosine[i] = comb->plain[i] * cosine;
+        comb->sine[i] = comb->plain[i] * sine;
+        const double next = cosine * turn_cosine - sine * turn_sine;
+        sine = sine * turn_cosine + cosine * turn_sine;
+        cosine = next;
+    }
+    return true;
+}
+
+/* What lies beyond an end, if the lines go on falling as the last two do. */
+static double beyond(double last, double before) {
+    return last < 0.999 * before ? last * (last / (before - last)) : 1000 * last;
+}
+
+static akqi_estimate add_lines(const axis *along) {
+    const size_t n = along->comb.size;
+    const double *weight = along->comb.plain;
+    const akqi_profile *lines = &along->profile;
+    akqi_sum value = {0, 0};
+    double magnitude = 0;
+    double ripple = 0;
+    double exponents = 0; /* an exponent is rounded in proportion to its size */
+    for (size_t i = 0; i < n; i++) {
+        akqi_sum_add(&value, weight[i] * lines->value[i]);
+        magnitude += weight[i] * lines->magnitude[i];
+        ripple += weight[i] * lines->ripple[i];
+        exponents += weight[i] * lines->magnitude[i] * fabs(along->log_weight[i]);
+    }
+    const double ends =
+        beyond(weight[0] * lines->magnitude[0], weight[1] * lines->magnitude[1]) +
+        beyond(weight[n - 1] * lines->magnitude[n - 1], weight[n - 2] * lines->magnitude[n - 2]);
+    return (akqi_estimate){akqi_sum_total(&value), magnitude,
+                           SAFETY * ripple + 2 * ends + 4 * DBL_EPSILON * exponents};
+}
+
+static akq_status sum_grid(const grid *job, double *beta, akqi_estimate *integral, size_t *evals) {
+    const akqi_moment *moment = job->moment;
+    axis *v = job->v;
+    axis *w = job->w;
+    const size_t n = v->steps.size;
+    const size_t m = w->steps.size;
+    const bool mirrors = akqi_kernel_mirrors(moment->kernel, n, v->volume, m, w->volume);
+    *evals += mirrors ? n * (n + 1) / 2 : n * m;
+    AKQI_TRY(akqi_kernel_grid(moment->kernel, n, v->volume, m, w->volume, beta));
+    for (size_t i = 0; moment->change != AKQ_LOSS && i < n; i++) {
+        job->weigher->weigh(moment, m, w->steps.x, moment->offset + v->steps.x[i], -1,
+                            w->log_weight, v->log_weight[i], beta + i * m, beta + i * m);
+    }
+    const akqi_comber *comber = AKQI_PICK_ISA(akqi_comber);
+    comber->columns(&v->comb, m, beta, &w->profile);
+    *integral = add_lines(w);
+    if (mirrors && v == w && moment->change == AKQ_LOSS) {
+        integral->error *= 2;
+    } else {
+        comber->rows(&w->comb, n, beta, &v->profile);
+        integral->error += add_lines(v).error;
+    }
+    return AKQ_OK;
+}
+
+static akq_status try_plan(grid *job, const akqi_plan *plan, akqi_estimate *integral,
+                           size_t *evals) {
+    const akqi_moment *moment = job->moment;
+    const bool is_square =
+        moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
+    job->v = &job->axes[0];
+    job->w = &job->axes[is_square ? 0 : 1];
+    *integral = (akqi_estimate){0, 0, INFINITY};
+    if (!set_axis(job, &moment->v, plan, job->v) ||
+        (!is_square && !set_axis(job, &moment->w, plan, job->w))) {
+        return AKQ_OK;
+    }
+    const size_t count = job->v->steps.size * job->w->steps.size;
+    if (*evals + count + MOST_SENTINELS > moment->most_evals) {
+        return AKQ_OK;
+    }
+    double *beta = malloc(count * sizeof *beta);
+    if (beta == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu kernel values", count);
+    }
+    const akq_status status = sum_grid(job, beta, integral, evals);
+    free(beta);
+    return status;
+}
+
+typedef struct sentinels {
+    size_t count;
+    double x[2][MOST_SENTINELS];
+} sentinels;
+
+static void post(sentinels *posts, double x_v, double x_w) {
+    posts->x[0][posts->count] = x_v;
+    posts->x[1][posts->count++] = x_w;
+}
+
+static bool is_outside(const axis *along, double x) {
+    return x < along->steps.x[0] || x > along->steps.x[along->steps.size - 1];
+}
+
+/* The rungs of each ladder beyond the grid, against the other's centre and against its match. */
+static void post_sentinels(const grid *job, sentinels *posts) {
+    const akqi_traits *traits = akqi_kernel_traits(job->moment->kernel);
+    const akqi_ladder v = akqi_mode_ladder(&job->moment->v, traits);
+    const akqi_ladder w = job->v == job->w ? v : akqi_mode_ladder(&job->moment->w, traits);
+    const bool is_mirrored = job->v == job->w && traits->symmetric;
+    posts->count = 0;
+    for (size_t i = 0; i < v.size; i++) {
+        const size_t match = w.centre + i - v.centre;
+        if (is_outside(job->v, v.x[i])) {
+            post(posts, v.x[i], w.x[w.centre]);
+            if (match < w.size) {
+                post(posts, v.x[i], w.x[match]);
+            }
+        }
+    }
+    for (size_t i = 0; !is_mirrored && i < w.size; i++) {
+        if (is_outside(job->w, w.x[i])) {
+            post(posts, v.x[v.centre], w.x[i]);
+        }
+    }
+}
+
+/* A callback may rise again far beyond the grid. A NaN out there is of no account. */
+static akq_status look_beyond(const grid *job, double tolerance, bool *is_clear, size_t *evals) {
+    const akqi_moment *moment = job->moment;
+    sentinels posts;
+    post_sentinels(job, &posts);
+    const size_t n = posts.count;
+    *is_clear = true;
+    if (n == 0) {
+        return AKQ_OK;
+    }
+    double volume[2][MOST_SENTINELS];
+    double log_weight[2][MOST_SENTINELS];
+    double beta[MOST_SENTINELS];
+    job->weigher->locate(&moment->v, n, posts.x[0], volume[0], log_weight[0]);
+    job->weigher->locate(&moment->w, n, posts.x[1], volume[1], log_weight[1]);
+    *evals += n;
+    AKQI_TRY(akqi_kernel_pairs(moment->kernel, n, volume[0], volume[1], beta));
+    for (size_t i = 0; i < n; i++) {
+        posts.x[0][i] -= posts.x[1][i];
+        log_weight[0][i] += log_weight[1][i];
+        beta[i] = isinf(beta[i]) ? DBL_MAX : beta[i];
+    }
+    job->weigher->weigh(moment, n, posts.x[0], moment->offset, 1, log_weight[0], 0, beta, beta);
+    const double area = 100 * moment->v.width * moment->w.width;
+    for (size_t i = 0; i < n; i++) {
+        *is_clear = *is_clear && !(fabs(beta[i]) * area > tolerance);
+    }
+    return AKQ_OK;
+}
+
+static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size_t *evals) {
+    const akqi_traits *traits = akqi_kernel_traits(job->moment->kernel);
+    const double digits = log(4 * SAFETY / rtol);
+    akqi_plan plan = {digits, digits + 1, traits->axis_power, traits->growth, INFINITY};
+    if (traits->has_callback) {
+        plan = (akqi_plan){digits, digits + 1, -2.0 / 3, 1, 0.4};
+    }
+    AKQI_TRY(try_plan(job, &plan, integral, evals));
+    /* A near miss earns a finer and wider grid. A kink misses by far. */
+    const double reached = log(4 * SAFETY * integral->magnitude / integral->error);
+    if (reached < digits && reached > 0.6 * digits) {
+        plan.digits *= 1.1 * digits / reached;
+        plan.depth += 4;
+        plan.least_power -= traits->has_callback ? 0.2 : 0;
+        plan.most_power += traits->has_callback ? 1 : 0;
+        AKQI_TRY(try_plan(job, &plan, integral, evals));
+    }
+    const double tolerance = rtol * integral->magnitude;
+    bool is_good = akqi_is_positive(integral->magnitude) && integral->error <= tolerance;
+    if (is_good && traits->has_callback) {
+        /* Tested against the error that will be reported, not against the one that is allowed. */
+        integral->error = fmax(integral->error, 0.01 * tolerance);
+        AKQI_TRY(look_beyond(job, integral->error, &is_good, evals));
+    }
+    integral->error = is_good ? integral->error : INFINITY;
+    return AKQ_OK;
+}
+
+akq_status akqi_integrate_by_trapezoid(const akqi_moment *moment, double rtol,
+                                       akqi_estimate *integral, size_t *evals) {
+    grid *job = malloc(sizeof *job);
+    if (job == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for a grid");
+    }
+    job->moment = moment;
+    job->weigher = AKQI_PICK_ISA(akqi_weigher);
+    const akq_status status = converge(job, rtol, integral, evals);
+    free(job);
+    return status;
+}
