@@ -142,27 +142,39 @@ static akq_status finish_tail(work *job, size_t index) {
     return AKQ_OK;
 }
 
+static akq_status split(work *job, akqi_piece *left) {
+    const akqi_estimate whole = left->estimate;
+    /* A panel that is nearly right gains nothing from the short rule. */
+    const bool is_rough = ++left->splits > 2 && whole.error > 1e-8 * whole.magnitude;
+    left->rule = is_rough ? SHORT : left->rule;
+    akqi_piece right = *left;
+    left->to = right.from = (right.from + right.to) / 2;
+    AKQI_TRY(evaluate(job, left));
+    AKQI_TRY(evaluate(job, &right));
+    /* A singularity stays in one half, but the kernel's own rounding is in both. */
+    if (left->rule == LONG && whole.error < 1e-12 * whole.magnitude &&
+        fmin(left->estimate.error, right.estimate.error) > whole.error / 8) {
+        left->stage = right.stage = SETTLED;
+    }
+    return append(job, right);
+}
+
 static akq_status refine_panel(work *job, size_t index) {
-    akqi_piece left = job->space->pieces[index];
-    const double middle = (left.from + left.to) / 2;
-    if (left.to - left.from < 16 * akqi_nudge(middle)) {
+    akqi_piece panel = job->space->pieces[index];
+    const double middle = (panel.from + panel.to) / 2;
+    if (panel.to - panel.from < 16 * akqi_nudge(middle)) {
         double factor = 1;
         AKQI_TRY(akqi_examine_pole(job->line, middle, &factor));
-        left.estimate.error *= factor;
-        left.stage = SETTLED;
-    } else if (left.rule == SHORT && left.is_smooth) {
-        left.rule = LONG;
-        left.splits = 1;
-        AKQI_TRY(evaluate(job, &left));
+        panel.estimate.error *= factor;
+        panel.stage = SETTLED;
+    } else if (panel.rule == SHORT && panel.is_smooth) {
+        panel.rule = LONG;
+        panel.splits = 1;
+        AKQI_TRY(evaluate(job, &panel));
     } else {
-        left.rule = left.rule == SHORT || ++left.splits > 2 ? SHORT : LONG;
-        akqi_piece right = left;
-        left.to = right.from = middle;
-        AKQI_TRY(evaluate(job, &left));
-        AKQI_TRY(evaluate(job, &right));
-        AKQI_TRY(append(job, right));
+        AKQI_TRY(split(job, &panel));
     }
-    job->space->pieces[index] = left;
+    job->space->pieces[index] = panel;
     return AKQ_OK;
 }
 
@@ -188,6 +200,20 @@ static double rung_at(const akqi_line *line, size_t rung) {
     return x;
 }
 
+/* How high the integrand may be between a rung and the next. If it switches on in between, it
+ * stays below the exponential through the next two, as long as it is log-concave from there. */
+static double height_bound(const akqi_ladder *ladder, const double *size, size_t rung,
+                           size_t next) {
+    const size_t after = 2 * next - rung;
+    double height = fmax(size[rung], size[next]);
+    if (after < ladder->size && size[after] < size[next]) {
+        const double *x = ladder->x;
+        const double fall = log(size[next]) - log(fmax(size[after], DBL_MIN));
+        height = fmax(height, size[next] * exp(fall * (x[next] - x[rung]) / (x[after] - x[next])));
+    }
+    return fmin(height, 1e-10 * DBL_MAX);
+}
+
 /* Lays out one side of the ladder, as far as its samples are finite. A peak of the weight's own
  * width, between two rungs, is less than `hidden` times higher than the higher of them. */
 static akq_status lay_out_side(work *job, const double *size, bool upward) {
@@ -205,7 +231,7 @@ static akq_status lay_out_side(work *job, const double *size, bool upward) {
         const double from = rung_at(job->line, upward ? rung : next);
         const double to = rung_at(job->line, upward ? next : rung);
         const bool is_core = next + 2 >= ladder->centre && next <= ladder->centre + 2;
-        const double bound = hidden * (to - from) * fmax(size[rung], size[next]);
+        const double bound = hidden * (to - from) * height_bound(ladder, size, rung, next);
         AKQI_TRY(append(job, (akqi_piece){from, to, .estimate.error = is_core ? INFINITY : bound,
                                           .stage = WAITING}));
         const double rate = size[next] > 0 ? log(size[rung] / size[next]) / (to - from) : 1;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "average/integrators.h"
-#include "average/ladder.h"
+#include "average/sentinel.h"
 #include "average/spacing.h"
 #include "average/weigh.h"
 #include "core/constants.h"
@@ -15,8 +15,6 @@
 /* A kink midway between two points has an error of 1.1 times its ripple, and two jumps two points
  * apart one of 3.2 times. */
 #define SAFETY 6.0
-
-enum { MOST_SENTINELS = 3 * AKQI_MOST_RUNGS };
 
 typedef struct axis {
     akqi_steps steps;
@@ -112,8 +110,8 @@ static akq_status sum_grid(const grid *job, double *beta, akqi_estimate *integra
     return AKQ_OK;
 }
 
-static akq_status try_plan(grid *job, const akqi_plan *plan, akqi_estimate *integral,
-                           size_t *evals) {
+static akq_status integrate_grid(grid *job, const akqi_plan *plan, akqi_estimate *integral,
+                                 size_t *evals) {
     const akqi_moment *moment = job->moment;
     const bool is_square =
         moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
@@ -125,7 +123,7 @@ static akq_status try_plan(grid *job, const akqi_plan *plan, akqi_estimate *inte
         return AKQ_OK;
     }
     const size_t count = job->v->steps.size * job->w->steps.size;
-    if (*evals + count + MOST_SENTINELS > moment->most_evals) {
+    if (*evals + count + AKQI_MOST_SENTINELS > moment->most_evals) {
         return AKQ_OK;
     }
     double *beta = malloc(count * sizeof *beta);
@@ -137,69 +135,20 @@ static akq_status try_plan(grid *job, const akqi_plan *plan, akqi_estimate *inte
     return status;
 }
 
-typedef struct sentinels {
-    size_t count;
-    double x[2][MOST_SENTINELS];
-} sentinels;
-
-static void post(sentinels *posts, double x_v, double x_w) {
-    posts->x[0][posts->count] = x_v;
-    posts->x[1][posts->count++] = x_w;
+static bool meets(const akqi_estimate *integral, double rtol) {
+    return akqi_is_positive(integral->magnitude) && integral->error <= rtol * integral->magnitude;
 }
 
-static bool is_outside(const axis *along, double x) {
-    return x < along->steps.x[0] || x > along->steps.x[along->steps.size - 1];
-}
-
-/* The rungs of each ladder beyond the grid, against the other's centre and against its match. */
-static void post_sentinels(const grid *job, sentinels *posts) {
-    const akqi_traits *traits = akqi_kernel_traits(job->moment->kernel);
-    const akqi_ladder v = akqi_mode_ladder(&job->moment->v, traits);
-    const akqi_ladder w = job->v == job->w ? v : akqi_mode_ladder(&job->moment->w, traits);
-    const bool is_mirrored = job->v == job->w && traits->symmetric;
-    posts->count = 0;
-    for (size_t i = 0; i < v.size; i++) {
-        const size_t match = w.centre + i - v.centre;
-        if (is_outside(job->v, v.x[i])) {
-            post(posts, v.x[i], w.x[w.centre]);
-            if (match < w.size) {
-                post(posts, v.x[i], w.x[match]);
-            }
-        }
-    }
-    for (size_t i = 0; !is_mirrored && i < w.size; i++) {
-        if (is_outside(job->w, w.x[i])) {
-            post(posts, v.x[v.centre], w.x[i]);
-        }
-    }
-}
-
-/* A callback may rise again far beyond the grid. A NaN out there is of no account. */
-static akq_status look_beyond(const grid *job, double tolerance, bool *is_clear, size_t *evals) {
-    const akqi_moment *moment = job->moment;
-    sentinels posts;
-    post_sentinels(job, &posts);
-    const size_t n = posts.count;
-    *is_clear = true;
-    if (n == 0) {
-        return AKQ_OK;
-    }
-    double volume[2][MOST_SENTINELS];
-    double log_weight[2][MOST_SENTINELS];
-    double beta[MOST_SENTINELS];
-    job->weigher->locate(&moment->v, n, posts.x[0], volume[0], log_weight[0]);
-    job->weigher->locate(&moment->w, n, posts.x[1], volume[1], log_weight[1]);
-    *evals += n;
-    AKQI_TRY(akqi_kernel_pairs(moment->kernel, n, volume[0], volume[1], beta));
-    for (size_t i = 0; i < n; i++) {
-        posts.x[0][i] -= posts.x[1][i];
-        log_weight[0][i] += log_weight[1][i];
-        beta[i] = isinf(beta[i]) ? DBL_MAX : beta[i];
-    }
-    job->weigher->weigh(moment, n, posts.x[0], moment->offset, 1, log_weight[0], 0, beta, beta);
-    const double area = 100 * moment->v.width * moment->w.width;
-    for (size_t i = 0; i < n; i++) {
-        *is_clear = *is_clear && !(fabs(beta[i]) * area > tolerance);
+static akq_status try_plan(grid *job, const akqi_plan *plan, double rtol, akqi_estimate *integral,
+                           size_t *evals) {
+    AKQI_TRY(integrate_grid(job, plan, integral, evals));
+    if (meets(integral, rtol) && akqi_kernel_traits(job->moment->kernel)->has_callback) {
+        const akqi_steps *v = &job->v->steps;
+        const akqi_steps *w = &job->w->steps;
+        const double ends[2][2] = {{v->x[0], v->x[v->size - 1]}, {w->x[0], w->x[w->size - 1]}};
+        double outside = 0;
+        AKQI_TRY(akqi_look_beyond(job->moment, ends, &outside, evals));
+        integral->error += outside;
     }
     return AKQ_OK;
 }
@@ -211,7 +160,7 @@ static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size
     if (traits->has_callback) {
         plan = (akqi_plan){digits, digits + 1, -2.0 / 3, 1, 0.4};
     }
-    AKQI_TRY(try_plan(job, &plan, integral, evals));
+    AKQI_TRY(try_plan(job, &plan, rtol, integral, evals));
     /* A near miss earns a finer and wider grid. A kink misses by far. */
     const double reached = log(4 * SAFETY * integral->magnitude / integral->error);
     if (reached < digits && reached > 0.6 * digits) {
@@ -219,16 +168,9 @@ static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size
         plan.depth += 4;
         plan.least_power -= traits->has_callback ? 0.2 : 0;
         plan.most_power += traits->has_callback ? 1 : 0;
-        AKQI_TRY(try_plan(job, &plan, integral, evals));
+        AKQI_TRY(try_plan(job, &plan, rtol, integral, evals));
     }
-    const double tolerance = rtol * integral->magnitude;
-    bool is_good = akqi_is_positive(integral->magnitude) && integral->error <= tolerance;
-    if (is_good && traits->has_callback) {
-        /* Tested against the error that will be reported, not against the one that is allowed. */
-        integral->error = fmax(integral->error, 0.01 * tolerance);
-        AKQI_TRY(look_beyond(job, integral->error, &is_good, evals));
-    }
-    integral->error = is_good ? integral->error : INFINITY;
+    integral->error = meets(integral, rtol) ? integral->error : INFINITY;
     return AKQ_OK;
 }
 
