@@ -38,6 +38,7 @@ static akq_status sum_strips(const akqi_terms *terms, double edge, akqi_total *t
     const double *w = rule->weights;
     const size_t height = traits->has_callback ? 1 : AKQI_STRIP;
     const size_t side = akqi_row_end(rule, 0, rule->n, edge);
+    akqi_fill_volumes(terms, side);
     akqi_sum sum = {0, 0};
     double magnitude = 0;
     for (size_t top = 0, end = side; top < side; top += height) {
@@ -75,6 +76,7 @@ static akq_status watch(const akqi_terms *terms, double edge, int unit, double *
     const double horizon = akqi_least_log_weight(unit);
     double *volumes = terms->scratch;
     double *beta = terms->scratch + rule->n;
+    akqi_fill_volumes(terms, rule->n);
     *outside = 0;
     for (size_t i = 0, begin = rule->n, end = rule->n; i < rule->n && end > 0 && *outside < 1;
          i++) {

@@ -11,9 +11,16 @@ enum { AKQI_STRIP = 16 }; /* the most rows that are evaluated at once */
 typedef struct akqi_terms {
     const akq_rule *rule;
     const akq_kernel *kernel;
-    const double *volumes; /* u x_i */
-    double *scratch;       /* AKQI_STRIP doubles for each node */
+    double u;
+    double *volumes; /* u x_i, as far as they have been filled */
+    double *scratch; /* AKQI_STRIP doubles for each node */
 } akqi_terms;
+
+static inline void akqi_fill_volumes(const akqi_terms *terms, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        terms->volumes[i] = terms->u * terms->rule->nodes[i];
+    }
+}
 
 /* Sets *suffices, and if so the total. The traps must be masked. */
 akq_status akqi_corner_sum(const akqi_terms *terms, akqi_total *total, bool *suffices);

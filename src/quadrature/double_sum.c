@@ -13,6 +13,7 @@ static akq_status full_sum(const akqi_terms *terms, akqi_total *total) {
     const akqi_scaled *w = rule->full_weights;
     const double *v = terms->volumes;
     const bool symmetric = akqi_kernel_traits(terms->kernel)->symmetric;
+    akqi_fill_volumes(terms, rule->n);
     akqi_tally tally = akqi_tally_start(2 * w[rule->heaviest].exponent);
     for (size_t i = 0, end = rule->n; i < rule->n; i++) {
         const size_t left = symmetric ? i : 0;
@@ -53,10 +54,7 @@ akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, doubl
     if (volumes == NULL) {
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for a sum on %zu points", n);
     }
-    for (size_t i = 0; i < n; i++) {
-        volumes[i] = u * rule->nodes[i];
-    }
-    const akqi_terms terms = {rule, kernel, volumes, volumes + n};
+    const akqi_terms terms = {rule, kernel, u, volumes, volumes + n};
     akqi_traps traps;
     akqi_mask_traps(&traps);
     const akq_status status = sum_terms(&terms, total);

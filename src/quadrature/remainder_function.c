@@ -30,6 +30,10 @@ static double stride(double n, akqi_complex z) {
     return (double)fminl(size / 4, 2 / (1 + sqrtl(n / size)));
 }
 
+static double squared(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
 /* y′/y at z + h from its value at z, by Taylor's series. Each term includes its power of h. */
 static double complex carry(double n, akqi_complex z, double complex h, double complex rate) {
     const double complex ratio = (double complex)(h / z);
@@ -37,8 +41,8 @@ static double complex carry(double n, akqi_complex z, double complex h, double c
     double complex term = rate * h;
     double complex value = before + term;
     double complex slope = term;
-    const long double least = 1e-19 * akqi_size(term);
-    for (int index = 1; akqi_size(before) + akqi_size(term) > least && index < 100; index++) {
+    const double least = 1e-36 * squared(term);
+    for (int index = 1; squared(before) + squared(term) > least && index < 100; index++) {
         const double m = index;
         const double complex next =
             ((h - m * ratio) * m * term - (n + 1 - m) * ratio * h * before) / (m * (m + 1));

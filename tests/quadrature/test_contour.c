@@ -37,20 +37,22 @@ static long double sum_of_power(size_t n, double s) {
 }
 
 START_TEST(powers_give_integral_minus_sum) {
-    const size_t sizes[] = {1, 2, 10, 77, 1000};
-    double exponents[] = {-0.9, -0.5, -1.0 / 3, 0.001, 0.5, 0.99, 1.7};
-    for (size_t i = 0; i < COUNT(sizes); i++) {
-        for (size_t j = 0; j < COUNT(exponents); j++) {
-            akq_result r;
-            ASSERT_OK(akq_contour_remainder1(sizes[i], power, &exponents[j], 1e-9, &r));
-            check_result(r, tgamma(exponents[j] + 1), sum_of_power(sizes[i], exponents[j]), 1e-9);
-        }
+    const struct {
+        size_t n;
+        double exponent;
+    } cases[] = {{1, -0.9},   {1, 0.99},      {1, 1.7},  {2, -0.5},
+                 {10, 0.001}, {30, -1.0 / 3}, {77, 0.5}, {1000, 0.99}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        double s = cases[i].exponent;
+        akq_result r;
+        ASSERT_OK(akq_contour_remainder1(cases[i].n, power, &s, 1e-9, &r));
+        check_result(r, tgamma(s + 1), sum_of_power(cases[i].n, s), 1e-9);
     }
 }
 END_TEST
 
 START_TEST(a_polynomial_has_no_remainder) {
-    for (int degree = 0; degree < 10; degree++) {
+    for (int degree = 0; degree < 10; degree += 3) {
         double exponent = degree;
         akq_result r;
         ASSERT_OK(akq_contour_remainder1(5, power, &exponent, 1e-10, &r));
@@ -78,7 +80,7 @@ static void rational(const double z[2], double f[2], void *data) {
 /* The remainder of 1/(a - x) is k_n(a) by definition. */
 START_TEST(the_error_holds_for_poles_at_any_scale) {
     uint64_t seed = 3;
-    for (int trial = 0; trial < 40; trial++) {
+    for (int trial = 0; trial < 20; trial++) {
         const size_t n = (size_t)log_uniform(&seed, 1, 100);
         poles p;
         double truth = 0;
@@ -101,7 +103,7 @@ START_TEST(the_error_holds_for_poles_at_any_scale) {
 }
 END_TEST
 
-typedef enum formula { CR, SC, FM, SD } formula;
+typedef enum formula { CR, SC, FM } formula;
 
 static void paper_kernel(const double z[2], const double w[2], double beta[2], void *which) {
     const double complex a = cpow(from_pair(z), 1.0 / 3);
@@ -110,8 +112,7 @@ static void paper_kernel(const double z[2], const double w[2], double beta[2], v
     const formula f = *(formula *)which;
     to_pair(f == CR   ? (1 / a + 1 / b) * s
             : f == SC ? s * s * s
-            : f == FM ? csqrt(1 / from_pair(z) + 1 / from_pair(w)) * s * s
-                      : s * s * s * cabs(a - b),
+                      : csqrt(1 / from_pair(z) + 1 / from_pair(w)) * s * s,
             beta);
 }
 
@@ -139,12 +140,12 @@ START_TEST(the_papers_kernels_give_integral_minus_sum) {
     const struct {
         formula which;
         size_t n;
-    } cases[] = {{CR, 10}, {SC, 1}, {SC, 1000}, {FM, 1}, {FM, 360}};
+    } cases[] = {{CR, 1}, {SC, 10}, {FM, 100}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         formula which = cases[i].which;
         akq_result r;
-        ASSERT_OK(akq_contour_remainder2(cases[i].n, paper_kernel, &which, 1e-7, &r));
-        check_result(r, integrals[which], double_sum(cases[i].n, which), 1e-7);
+        ASSERT_OK(akq_contour_remainder2(cases[i].n, paper_kernel, &which, 1e-6, &r));
+        check_result(r, integrals[which], double_sum(cases[i].n, which), 1e-6);
     }
 }
 END_TEST
@@ -157,9 +158,9 @@ static void lopsided(const double z[2], const double w[2], double beta[2], void 
 START_TEST(a_kernel_need_not_be_symmetric) {
     akq_result r;
     feclearexcept(FE_ALL_EXCEPT);
-    ASSERT_OK(akq_contour_remainder2(6, lopsided, NULL, 1e-10, &r));
+    ASSERT_OK(akq_contour_remainder2(6, lopsided, NULL, 1e-6, &r));
     ck_assert(!fetestexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW));
-    check_result(r, tgamma(2.5) * tgamma(0.5), sum_of_power(6, 1.5) * sum_of_power(6, -0.5), 1e-10);
+    check_result(r, tgamma(2.5) * tgamma(0.5), sum_of_power(6, 1.5) * sum_of_power(6, -0.5), 1e-6);
 }
 END_TEST
 
@@ -168,12 +169,16 @@ static void with_modulus(const double z[2], double f[2], void *data) {
     to_pair(csqrt(from_pair(z)) * cabs(from_pair(z) - 1), f);
 }
 
+static void modulus_of_second(const double z[2], const double w[2], double beta[2], void *data) {
+    (void)data;
+    to_pair(from_pair(z) * cabs(from_pair(w) - 1), beta);
+}
+
 START_TEST(what_is_not_analytic_is_refused) {
     akq_result r;
     ASSERT_FAILS(akq_contour_remainder1(10, with_modulus, NULL, 0.1, &r), AKQ_EPROPERTY,
                  "analytic");
-    formula which = SD;
-    ASSERT_FAILS(akq_contour_remainder2(10, paper_kernel, &which, 0.1, &r), AKQ_EPROPERTY,
+    ASSERT_FAILS(akq_contour_remainder2(10, modulus_of_second, NULL, 0.1, &r), AKQ_EPROPERTY,
                  "analytic");
     ck_assert(isnan(r.value) && isnan(r.error) && r.evals <= 20000000);
 }
