@@ -31,11 +31,14 @@ static akq_status check_symmetry(const akqi_moment *moment, double rtol, size_t 
     return AKQ_OK;
 }
 
-static bool may_be_analytic(const akqi_moment *moment) {
+/* A catalog kernel's kink or break may lie too far out to matter, and trying costs little. A
+ * callback's breaks may enclose what a grid would step over. */
+static bool may_suit_a_grid(const akqi_moment *moment) {
     size_t break_count = 0;
     (void)akqi_kernel_breaks(moment->kernel, &break_count);
-    return break_count == 0 && !akqi_kernel_traits(moment->kernel)->kinked && moment->v.width > 0 &&
-           moment->w.width > 0;
+    const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
+    return (!traits->has_callback || (break_count == 0 && !traits->kinked)) &&
+           moment->v.width > 0 && moment->w.width > 0;
 }
 
 /* The integral of a mode's weight, without its slope. */
@@ -59,7 +62,7 @@ static akq_status integrate(const akqi_moment *moment, double rtol, akqi_estimat
     const double rounding = ROUNDING + moment->rounding;
     const double aim = akqi_aim(0.99 * rtol - rounding);
     estimate->error = INFINITY;
-    if (may_be_analytic(moment)) {
+    if (may_suit_a_grid(moment)) {
         AKQI_TRY(akqi_integrate_by_trapezoid(moment, aim, estimate, evals));
     }
     if (isinf(estimate->error)) {
@@ -69,7 +72,10 @@ static akq_status integrate(const akqi_moment *moment, double rtol, akqi_estimat
     estimate->value /= mass;
     estimate->magnitude /= mass;
     estimate->error = estimate->error / mass + rounding * estimate->magnitude;
-    return akqi_moment_rescale(moment, estimate);
+    /* With no value to speak of, nothing can be out of range. */
+    return isinf(estimate->error) && estimate->magnitude == 0
+               ? AKQ_OK
+               : akqi_moment_rescale(moment, estimate);
 }
 
 typedef struct question {

@@ -3,28 +3,8 @@
 #include "average/ladder.h"
 #include "core/constants.h"
 
-/* A gamma weight falls only as a power toward small volumes, so there the steps grow:
- *
- *     x = (1 - SHARE) t + SHARE · SCALE (1 - e^(-t/SCALE)),   in equal steps of t.
- *
- * The two numbers were tuned for the fewest points on the Brownian kernels. */
-#define SHARE 0.25
-#define SCALE 1.6
-
-static double stretched(double t, double fade, double *slope) {
-    *slope = 1 - SHARE + SHARE * fade;
-    return (1 - SHARE) * t + SHARE * SCALE * (1 - fade);
-}
-
-/* Newton's method, from below the root of a concave function. */
-static double unstretched(double x) {
-    double t = x > 0 ? x : fmax(x, -SCALE * log(1 - x / (SHARE * SCALE)));
-    for (int step = 0; step < 2; step++) {
-        double slope = 0;
-        const double miss = stretched(t, exp(-t / SCALE), &slope) - x;
-        t -= miss / slope;
-    }
-    return t;
+static double step_for(const akqi_plan *plan, double frequency) {
+    return fmin(AKQI_RIPPLE_FREQUENCY * AKQI_PI / frequency, plan->longest_step);
 }
 
 static bool count_steps(double length, double step, akqi_steps *steps) {
@@ -44,7 +24,7 @@ static bool space_lognormal(const akqi_mode *mode, const akqi_plan *plan, akqi_s
     const double gaussian = sqrt(2 * plan->digits);
     const double frequency =
         gaussian < turn ? gaussian / width : (plan->digits + turn * turn / 2) / AKQI_PI;
-    const double step = fmin(AKQI_RIPPLE_FREQUENCY * AKQI_PI / frequency, plan->longest_step);
+    const double step = step_for(plan, frequency);
     const bool fits = count_steps(to - from, step, steps);
     for (size_t i = 0; i < steps->size; i++) {
         steps->x[i] = from + step * (double)i;
@@ -53,25 +33,52 @@ static bool space_lognormal(const akqi_mode *mode, const akqi_plan *plan, akqi_s
     return fits;
 }
 
-/* The spectrum of a gamma weight of shape k is Γ(k + iω): first Gaussian, and then e^(-π ω/2). */
+/* A gamma weight falls only as a power toward small volumes, so there the steps grow:
+ *
+ *     x = t + share · scale (1 - e^(-t/scale)),   in equal steps of t. */
+typedef struct stretch {
+    double share, scale;
+} stretch;
+
+/* The t of an x, by Newton's method from below the root of a concave function. */
+static double unstretched(stretch by, double x) {
+    const double length = by.share * by.scale;
+    double t = x > 0 ? x / (1 + by.share) : fmax(x, -by.scale * log(1 - x / length));
+    for (int step = 0; step < 2; step++) {
+        const double fade = exp(-t / by.scale);
+        t -= (t + length * (1 - fade) - x) / (1 + by.share * fade);
+    }
+    return t;
+}
+
+/* The spectrum of a gamma weight of shape k is Γ(k + iω): first Gaussian, and then e^(-π ω/2). It
+ * comes from a saddle point to the right of the peak, so the step is set there. The plain numbers
+ * were tuned for the fewest points on the Fuchs kernel; none of them bears on the error estimate.
+ */
 static bool space_gamma(const akqi_mode *mode, const akqi_plan *plan, akqi_steps *steps) {
     const double shape = mode->shape + mode->slope;
     const double lowest = fmax(shape + mode->least_power + plan->least_power, 0.05);
     const double highest = fmax(shape + mode->most_power + plan->most_power, 1);
     const double origin = akqi_mode_origin(mode);
-    const double z = sqrt(2 * plan->depth);
-    const double from = log(lowest / mode->shape) + akqi_mode_reach(true, 1 / sqrt(lowest), -z);
-    const double to = log(highest / mode->shape) + akqi_mode_reach(true, 1 / sqrt(highest), z);
+    const double z_below = sqrt(2 * (plan->depth + (lowest < 1 ? 5 : 0)));
+    const double z_above = sqrt(2 * plan->depth);
+    const double from =
+        log(lowest / mode->shape) + akqi_mode_reach(true, 1 / sqrt(lowest), -z_below);
+    const double to =
+        log(highest / mode->shape) + akqi_mode_reach(true, 1 / sqrt(highest), z_above);
+
+    const stretch by = {0.6 / fmax(shape, 1), plan->stretch_scale};
     const double linear = plan->digits * (2 / AKQI_PI);
-    const double frequency = sqrt(2 * highest * plan->digits + linear * linear);
-    const double step = fmin(AKQI_RIPPLE_FREQUENCY * AKQI_PI / frequency, plan->longest_step);
-    const double first = unstretched(from - origin);
-    const bool fits = count_steps(unstretched(to - origin) - first, step, steps);
+    const double frequency = 1.03 * sqrt(2 * highest * plan->digits + linear * linear);
+    const double saddle = log((highest + 0.4 * frequency) / mode->shape) - origin;
+    const double step = step_for(plan, frequency) / (1 + by.share * exp(-saddle / by.scale));
+    const double first = unstretched(by, from - origin);
+    const bool fits = count_steps(unstretched(by, to - origin) - first, step, steps);
     for (size_t i = 0; i < steps->size; i++) {
         const double t = first + step * (double)i;
-        const double rise = expm1(-t / SCALE);
-        steps->x[i] = origin + ((1 - SHARE) * t - SHARE * SCALE * rise);
-        steps->length[i] = step * (1 + SHARE * rise);
+        const double rise = expm1(-t / by.scale);
+        steps->x[i] = origin + (t - by.share * by.scale * rise);
+        steps->length[i] = step * (1 + by.share + by.share * rise);
     }
     return fits;
 }

@@ -10,6 +10,7 @@ typedef struct akqi_plan {
     double depth;                   /* likewise, of the weight at the ends */
     double least_power, most_power; /* of the kernel */
     double longest_step;            /* in x, at the peak */
+    double stretch_scale;           /* the longer, the slower a gamma mode's steps grow toward 0 */
 } akqi_plan;
 
 typedef struct akqi_steps {

@@ -153,24 +153,40 @@ static akq_status try_plan(grid *job, const akqi_plan *plan, double rtol, akqi_e
     return AKQ_OK;
 }
 
-static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size_t *evals) {
-    const akqi_traits *traits = akqi_kernel_traits(job->moment->kernel);
-    const double digits = log(4 * SAFETY / rtol);
-    akqi_plan plan = {digits, digits + 1, traits->axis_power, traits->growth, INFINITY};
+/* A callback is first taken to have the powers of a Brownian kernel. */
+static akqi_plan first_plan(const akqi_traits *traits, double digits) {
     if (traits->has_callback) {
-        plan = (akqi_plan){digits, digits + 1, -2.0 / 3, 1, 0.4};
+        return (akqi_plan){digits, digits - 2, -2.0 / 3, 2.0 / 3, 0.4, 1.5};
     }
-    AKQI_TRY(try_plan(job, &plan, rtol, integral, evals));
-    /* A near miss earns a finer and wider grid. A kink misses by far. */
-    const double reached = log(4 * SAFETY * integral->magnitude / integral->error);
-    if (reached < digits && reached > 0.6 * digits) {
-        plan.digits *= 1.1 * digits / reached;
-        plan.depth += 4;
-        plan.least_power -= traits->has_callback ? 0.2 : 0;
-        plan.most_power += traits->has_callback ? 1 : 0;
+    return (akqi_plan){digits, digits - 2, traits->axis_power, traits->growth, INFINITY, 1.5};
+}
+
+/* A near miss earns a finer and wider grid, twice. A kink misses by far. */
+static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size_t *evals) {
+    const akqi_moment *moment = job->moment;
+    const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
+    const double digits = log(4 * SAFETY / rtol);
+    akqi_plan plan = first_plan(traits, digits);
+    for (int attempt = 0; attempt < 3; attempt++) {
         AKQI_TRY(try_plan(job, &plan, rtol, integral, evals));
+        if (meets(integral, rtol)) {
+            return AKQ_OK;
+        }
+        const double reached = log(4 * SAFETY * integral->magnitude / integral->error);
+        if (!(reached > (0.45 + 0.2 * attempt) * digits)) {
+            break;
+        }
+        /* With a gamma mode, the likeliest cause is detail among its long steps. */
+        const bool has_long_steps = attempt == 0 && moment->v.shape + moment->w.shape > 0;
+        plan.digits *= has_long_steps ? 1 : 1.1 * digits / reached;
+        plan.depth += 1 + 3 * attempt;
+        plan.stretch_scale *= 1.4;
+        if (traits->has_callback) {
+            plan.least_power -= 0.15 * attempt;
+            plan.most_power += 2.0 / 3;
+        }
     }
-    integral->error = meets(integral, rtol) ? integral->error : INFINITY;
+    integral->error = INFINITY;
     return AKQ_OK;
 }
 

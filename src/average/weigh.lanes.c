@@ -88,16 +88,16 @@ static void weigh(const akqi_moment *moment, size_t n, const double *x, double b
 }
 
 /* The x with e^x - 1 - x = ζ²/2 and the sign of ζ, at which a gamma weight equals the normal one,
- * and dx/dζ. Newton's method on the signed root of the left side starts within 10 %, and any map
- * serves as long as the weight belongs to it, so four steps are plenty. */
+ * and dx/dζ. Newton's method on the root of the left side starts within 8 %, and the derivative
+ * of its fourth step is good to 1e-12. */
 LANES_INLINE lanes gamma_position(lanes zeta, lanes *derivative) {
     const lanes size = lanes_abs(zeta);
     const lanes_mask is_left = lanes_less(zeta, lanes_of(0));
     const lanes left = size * lanes_fma(size, lanes_of(0.5), 1.0 / (1.0 + 0.4 * size));
-    const lanes right = size / lanes_sqrt(1.0 + size * (0.33 + 0.04 * size));
-    const lanes far = lanes_sqrt(lanes_sqrt(size)) * 2.0 - 1.0;
-    lanes x = lanes_select(is_left, -left, lanes_max(right, lanes_min(far, size * 0.5)));
-    for (int step = 0; step < 5; step++) {
+    const lanes right = lanes_log(1.0 + size * lanes_fma(size, lanes_of(0.5), lanes_of(1)));
+    lanes x =
+        lanes_select(lanes_less(size, lanes_of(0.01)), zeta, lanes_select(is_left, -left, right));
+    for (int step = 0; step < 4; step++) {
         const lanes rise = lanes_expm1(x);
         const lanes root = lanes_sqrt(2.0 * exp_excess(x, rise));
         *derivative = root / lanes_abs(rise);

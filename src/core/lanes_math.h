@@ -103,15 +103,27 @@ LANES_INLINE lanes lanes_cbrt(lanes x, lanes *inverse) {
     return lanes_fma(root * e, lanes_linear(2.0 / 3, 5.0 / 9, e), root);
 }
 
+/* Writes a normal x > 0 as 2^e m with 1/√2 ≤ m < √2, and gives ln m. */
+LANES_INLINE lanes lanes_log_parts(lanes x, lanes *e) {
+    const lanes_bits biased = ((lanes_bits)x + ((uint64_t)0x95f62 << 32)) >> 52;
+    const lanes m = (lanes)((lanes_bits)x - ((biased - 1023) << 52));
+    *e = lanes_from_bits(biased) - 1023.0;
+    return lanes_log_ratio((m - 1.0) / (m + 1.0));
+}
+
+LANES_INLINE lanes lanes_log(lanes x) {
+    lanes e;
+    const lanes log_m = lanes_log_parts(x, &e);
+    return lanes_fma(e, lanes_of(AKQI_LN2), log_m);
+}
+
 /* x^(1/degree) for 1e-300 ≤ x ≤ 1e300 and degree ≥ 1. With x = 2^e m and e = n degree + rest, it
  * is 2^n exp((rest ln 2 + ln m)/degree): the argument is small, so no accuracy is lost. */
 LANES_INLINE lanes lanes_root(lanes x, double degree) {
-    const lanes_bits biased = ((lanes_bits)x + ((uint64_t)0x95f62 << 32)) >> 52; /* 1/√2 ≤ m < √2 */
-    const lanes m = (lanes)((lanes_bits)x - ((biased - 1023) << 52));
-    const lanes e = lanes_from_bits(biased) - 1023.0;
+    lanes e;
+    const lanes log_m = lanes_log_parts(x, &e);
     const lanes rounded = lanes_linear(LANES_ROUNDER, 1 / degree, e);
     const lanes rest = lanes_fma(rounded - LANES_ROUNDER, lanes_of(-degree), e);
-    const lanes log_m = lanes_log_ratio((m - 1.0) / (m + 1.0));
     return lanes_power_of_two(rounded) *
            lanes_exp(lanes_fma(rest, lanes_of(AKQI_LN2), log_m) * (1 / degree));
 }

@@ -112,6 +112,10 @@ LANES_INLINE lanes lanes_expm1(lanes x) {
     return LANES_LIBM(expm1)(lanes_min(x, 709));
 }
 
+LANES_INLINE lanes lanes_log(lanes x) {
+    return LANES_LIBM(log)(x);
+}
+
 LANES_INLINE lanes lanes_log1p(lanes x) {
     return LANES_LIBM(log1p)(x);
 }

@@ -25,9 +25,9 @@ void akqi_extend_message(const char *format, ...) __attribute__((format(printf, 
 /* Returns from the calling function if the call fails. */
 #define AKQI_TRY(call)                                                                             \
     do {                                                                                           \
-        const akq_status akqi_tried = (call);                                                           \
-        if (akqi_tried != AKQ_OK) {                                                                     \
-            return akqi_tried;                                                                          \
+        const akq_status akqi_tried = (call);                                                      \
+        if (akqi_tried != AKQ_OK) {                                                                \
+            return akqi_tried;                                                                     \
         }                                                                                          \
     } while (0)
 

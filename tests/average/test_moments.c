@@ -1,24 +1,19 @@
 /* Means and collision moments to a tolerance. */
-#include <stdbool.h>
 
 #include "support/formulas.h"
 #include "support/harness.h"
+#include "support/partial_moments.h"
 #include "support/shapes.h"
 
 #define GAMMA(mean, shape) true, mean, shape
 #define LOGNORMAL(diameter, sigma_g) false, diameter, sigma_g
-
-typedef struct mode {
-    bool is_gamma;
-    double size, shape;
-} mode;
 
 /* Gauss-Legendre panels in ln v and ln w, in long double at two resolutions; good to 1e-14. For an
  * SI kernel c is density_w, or 0 to leave it. */
 static const struct row {
     const char *name;
     double c;
-    mode f, g;
+    test_mode f, g;
     akq_change change;
     double order, value;
 } rows[] = {
@@ -73,10 +68,6 @@ static const struct row {
 };
 
 enum { FIRST_SI_ROW = 5 };
-
-static akq_dist dist_of(mode one) {
-    return one.is_gamma ? akq_gamma(one.size, one.shape) : akq_lognormal(one.size, one.shape);
-}
 
 static void assert_encloses(const akq_result *result, long double truth, double rtol) {
     ASSERT_THAT(fabsl(result->value - truth) <= result->error &&
