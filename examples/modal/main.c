@@ -1,0 +1,113 @@
+/* A modal aerosol model: six hours of Brownian coagulation in a column of cells, from the ground to
+ * the tropopause. It writes each cell's final moments as CSV.
+ *
+ * Build it plain, with -fopenmp, with mpicc -DWITH_MPI, or with both. The output is the same. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "aerosol.h"
+#include "ranks.h"
+
+#ifdef _OPENMP
+#include <omp.h>
+#define OPENMP(directive) _Pragma(#directive)
+#define THREADS omp_get_max_threads()
+#else
+#define OPENMP(directive)
+#define THREADS 1
+#endif
+
+enum { CELLS = 101, STEPS = 36 };
+
+#define STEP_SECONDS 600.0
+#define PARTICLE_DENSITY 1770.0 /* ammonium sulphate, kg/m³ */
+
+/* The message belongs to the thread that failed, so it is that thread which must read it. */
+static bool succeeded(akq_status status) {
+    if (status != AKQ_OK) {
+        (void)fprintf(stderr, "modal: %s\n", akq_last_error());
+    }
+    return status == AKQ_OK;
+}
+
+/* The standard atmosphere, with a polluted aerosol that thins out with height. */
+static bool set_up_field(cell *field) {
+    bool ok = true;
+    for (int i = 0; ok && i < CELLS; i++) {
+        const double height = 11000.0 * i / (CELLS - 1);
+        const double thinning = exp(-height / 3000);
+        field[i].temperature = 288.15 - 0.0065 * height;
+        field[i].pressure = 101325 * pow(field[i].temperature / 288.15, 5.25588);
+        aerosol *particles = &field[i].particles;
+        ok = succeeded(set_mode(particles->moment[AITKEN], 5e10 * thinning, 20e-9, 1.6)) &&
+             succeeded(set_mode(particles->moment[ACCUMULATION], 2e9 * thinning, 150e-9, 1.8));
+    }
+    return ok;
+}
+
+/* Cells do not depend on one another, so their order and their thread change no bit. */
+static bool run(const akq_kernel *kernel, cell *cells, int count) {
+    int failures = 0;
+    OPENMP(omp parallel reduction(+ : failures)) {
+        akq_kernel *mine = NULL;
+        failures += !succeeded(akq_kernel_clone(kernel, &mine));
+        for (int step = 0; step < STEPS; step++) {
+            OPENMP(omp for schedule(dynamic, 4))
+            for (int i = 0; i < count; i++) {
+                if (failures == 0) {
+                    failures += !succeeded(coagulate(&cells[i], mine, STEP_SECONDS));
+                }
+            }
+            /* A model's transport and chemistry would go here. */
+        }
+        akq_kernel_free(mine);
+    }
+    return failures == 0;
+}
+
+static double volume_of(const cell *here) {
+    return here->particles.moment[AITKEN][VOLUME] + here->particles.moment[ACCUMULATION][VOLUME];
+}
+
+static bool write_field(const ranks *world, const cell *start, const cell *field) {
+    double drift = 0;
+    puts("temperature,pressure,aitken_number,aitken_surface,aitken_volume,"
+         "accumulation_number,accumulation_surface,accumulation_volume");
+    for (int i = 0; i < CELLS; i++) {
+        printf("%.17g,%.17g", field[i].temperature, field[i].pressure);
+        for (int mode = 0; mode < MODES; mode++) {
+            for (int k = 0; k < MOMENTS; k++) {
+                printf(",%.17g", field[i].particles.moment[mode][k]);
+            }
+        }
+        putchar('\n');
+        drift = fmax(drift, fabs(volume_of(&field[i]) / volume_of(&start[i]) - 1));
+    }
+    (void)fprintf(stderr, "ranks %d, threads %d, largest change of a cell's volume %.1e\n",
+                  world->count, THREADS, drift);
+    return fflush(stdout) == 0 && !ferror(stdout);
+}
+
+int main(void) {
+    static cell start[CELLS];
+    static cell field[CELLS];
+    const ranks world = start_ranks();
+    const int first = first_cell(&world, world.mine, CELLS);
+    const int owned = first_cell(&world, world.mine + 1, CELLS) - first;
+
+    akq_kernel *kernel = NULL;
+    bool ok = set_up_field(start) && set_up_field(field) &&
+              succeeded(akq_kernel_new_named("fuchs", &kernel)) &&
+              succeeded(akq_kernel_set(kernel, "density", PARTICLE_DENSITY)) &&
+              run(kernel, field + first, owned);
+    akq_kernel_free(kernel);
+
+    ok = holds_everywhere(ok);
+    if (ok) {
+        gather_field(&world, field, CELLS);
+        ok = world.mine != 0 || write_field(&world, start, field);
+    }
+    stop_ranks();
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}
