@@ -1,0 +1,76 @@
+#include "support/faults.h"
+
+#include <lapacke.h>
+#include <math.h>
+#include <stdbool.h>
+
+#define LARGEST_BLOCK ((size_t)64 << 20)
+
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *block, size_t size);
+void __real_free(void *block);
+lapack_int __real_LAPACKE_dsterf_work(lapack_int n, double *diagonal, double *beside);
+
+static _Thread_local struct state {
+    bool counting;
+    long failing[RESOURCES];
+    usage used;
+} state;
+
+void start_counting(void) {
+    state = (struct state){.counting = true};
+}
+
+void fail_request(resource kind, long number) {
+    state.failing[kind] = number;
+}
+
+usage stop_counting(void) {
+    state.counting = false;
+    return state.used;
+}
+
+static bool is_refused(resource kind) {
+    return state.counting && ++state.used.requests[kind] == state.failing[kind];
+}
+
+static bool is_block_refused(size_t count, size_t size) {
+    const bool too_large = size > 0 && count > LARGEST_BLOCK / size;
+    state.used.bytes += too_large ? LARGEST_BLOCK : count * size;
+    return is_refused(MEMORY) || (state.counting && too_large);
+}
+
+static void *counted(void *block) {
+    state.used.unfreed += block != NULL;
+    return block;
+}
+
+void *__wrap_malloc(size_t size) {
+    return is_block_refused(1, size) ? NULL : counted(__real_malloc(size));
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return is_block_refused(count, size) ? NULL : counted(__real_calloc(count, size));
+}
+
+void *__wrap_realloc(void *block, size_t size) {
+    if (block == NULL) {
+        return __wrap_malloc(size);
+    }
+    return is_block_refused(1, size) ? NULL : __real_realloc(block, size);
+}
+
+void __wrap_free(void *block) {
+    state.used.unfreed -= block != NULL;
+    __real_free(block);
+}
+
+/* A failure leaves the eigenvalues unusable, as a real one would. */
+lapack_int __wrap_LAPACKE_dsterf_work(lapack_int n, double *diagonal, double *beside) {
+    if (is_refused(LAPACK)) {
+        diagonal[0] = NAN;
+        return 1;
+    }
+    return __real_LAPACKE_dsterf_work(n, diagonal, beside);
+}

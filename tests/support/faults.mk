@@ -1,0 +1,1 @@
+TEST_WRAPS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=LAPACKE_dsterf_work
