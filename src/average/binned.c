@@ -1,4 +1,6 @@
 /* The mean over two binned populations, in blocks of occupied bins. */
+#include <float.h>
+
 #include "average/weigh.h"
 #include "core/sum.h"
 #include "core/traps.h"
@@ -8,12 +10,14 @@ enum { ROWS = 48, COLUMNS = 96 };
 typedef struct population {
     size_t size;
     const double *volume, *count;
-    double largest, total; /* the total is in units of the largest count */
+    long double inverse_total;
 } population;
 
 typedef struct block {
     size_t size, next; /* `next` is the first bin that has not been taken */
     double volume[COLUMNS], share[COLUMNS];
+    long double wide_share[COLUMNS];
+    bool has_faint_share; /* so small that a product with it may underflow */
 } block;
 
 static akq_status check(const char *size_name, const char *name, population *bins) {
@@ -21,39 +25,60 @@ static akq_status check(const char *size_name, const char *name, population *bin
                  "%s must be from 1 to %zu, not %zu", size_name, AKQI_MAX_LENGTH, bins->size);
     AKQI_TRY(akqi_check_volumes(name, bins->size, bins->volume));
     AKQI_REQUIRE(bins->count != NULL, "count_%s is NULL", name);
+    double largest = 0;
     for (size_t i = 0; i < bins->size; i++) {
         AKQI_REQUIRE(akqi_is_not_negative(bins->count[i]),
                      "count_%s[%zu] must be finite and not negative, not %g", name, i,
                      bins->count[i]);
-        bins->largest = fmax(bins->largest, bins->count[i]);
+        largest = fmax(largest, bins->count[i]);
     }
-    AKQI_REQUIRE(bins->largest > 0, "count_%s is 0 in every bin", name);
+    AKQI_REQUIRE(largest > 0, "count_%s is 0 in every bin", name);
     akqi_sum total = {0, 0};
     for (size_t i = 0; i < bins->size; i++) {
-        akqi_sum_add(&total, bins->count[i] / bins->largest);
+        akqi_sum_add(&total, bins->count[i] / largest);
     }
-    bins->total = akqi_sum_total(&total);
+    bins->inverse_total = 1 / ((long double)largest * akqi_sum_total(&total));
     return AKQ_OK;
 }
 
 /* False when no occupied bin is left. */
 static bool take(const population *bins, size_t most, block *taken) {
     taken->size = 0;
+    taken->has_faint_share = false;
     for (; taken->next < bins->size && taken->size < most; taken->next++) {
         if (bins->count[taken->next] > 0) {
             taken->volume[taken->size] = bins->volume[taken->next];
-            taken->share[taken->size++] = bins->count[taken->next] / bins->largest / bins->total;
+            const long double share = bins->count[taken->next] * bins->inverse_total;
+            taken->has_faint_share = taken->has_faint_share || share < 1e-100L;
+            taken->wide_share[taken->size] = share;
+            taken->share[taken->size++] = (double)share;
         }
     }
     return taken->size > 0;
+}
+
+static double contract(const block *v, const block *w, const double *beta) {
+    if (!v->has_faint_share && !w->has_faint_share) {
+        return AKQI_PICK_ISA(akqi_weigher)->contract(v->size, v->share, w->size, w->share, beta);
+    }
+    long double sum = 0;
+    for (size_t i = 0; i < v->size; i++) {
+        for (size_t j = 0; j < w->size; j++) {
+            const double value = beta[i * w->size + j];
+            if (!isfinite(value)) {
+                return value;
+            }
+            sum += v->wide_share[i] * w->wide_share[j] * value;
+        }
+    }
+    return fabsl(sum) <= DBL_MAX ? (double)sum : INFINITY;
 }
 
 static akq_status add_block(const akq_kernel *kernel, const block *v, const block *w,
                             akqi_sum *sum) {
     double beta[ROWS * COLUMNS];
     AKQI_TRY(akqi_kernel_grid(kernel, v->size, v->volume, w->size, w->volume, beta));
-    const double part =
-        AKQI_PICK_ISA(akqi_weigher)->contract(v->size, v->share, w->size, w->share, beta);
+    const double part = contract(v, w, beta);
     for (size_t i = 0; !isfinite(part) && i < v->size * w->size; i++) {
         if (!isfinite(beta[i])) {
             return akqi_kernel_blame(kernel, v->volume[i / w->size], w->volume[i % w->size],

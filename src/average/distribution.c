@@ -21,7 +21,7 @@ akq_status akqi_check_dist(const char *name, const akq_dist *f) {
     const bool is_gamma = f->family == AKQI_GAMMA;
     AKQI_REQUIRE((is_gamma || f->family == AKQI_LOGNORMAL) && f->reserved == 0 &&
                      f->parameter[2] == 0,
-                 "%s was not made by akq_exponential, akq_gamma or akq_lognormal", name);
+                 "%s is not a distribution from akq_exponential, akq_gamma or akq_lognormal", name);
     const double size = f->parameter[0];
     const double shape = f->parameter[1];
     AKQI_REQUIRE(akqi_is_positive(size), "%s: %s must be finite and positive, not %g", name,

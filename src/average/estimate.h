@@ -12,6 +12,10 @@ typedef struct akqi_estimate {
     double error;
 } akqi_estimate;
 
+static inline akqi_estimate akqi_doubled(akqi_estimate half) {
+    return (akqi_estimate){2 * half.value, 2 * half.magnitude, 2 * half.error};
+}
+
 /* The tolerance at which the integrators aim. Their estimates need a resolved integrand, so it is
  * never coarse; and below rounding there is nothing to gain. */
 static inline double akqi_aim(double rtol) {

@@ -86,8 +86,7 @@ static akq_status try_one_panel(task *job, akqi_estimate *integral) {
     *integral = (akqi_estimate){0, 0, 0};
     AKQI_TRY(add_half(job, rule, rule->small, rule->large, beta[0], integral));
     if (traits->symmetric) {
-        *integral =
-            (akqi_estimate){2 * integral->value, 2 * integral->magnitude, 2 * integral->error};
+        *integral = akqi_doubled(*integral);
     } else {
         AKQI_TRY(add_half(job, rule, rule->large, rule->small, beta[1], integral));
     }
@@ -146,7 +145,7 @@ static akq_status integrate_line(task *job, akqi_estimate *integral) {
     }
     const double diagonal = 0;
     const bool has_callback = akqi_kernel_traits(job->kernel)->has_callback;
-    const akqi_line line = {sample, job, &ladder, 1, &diagonal, has_callback ? 2 : 8, 200000};
+    const akqi_line line = {sample, job, &ladder, 1, &diagonal, has_callback ? 2 : 8, 2, 200000};
     akqi_workspace workspace = {NULL, 0};
     const akq_status status = akqi_integrate_line(&line, job->aim / 2, 0, &workspace, integral);
     free(workspace.pieces);

@@ -230,12 +230,13 @@ static akq_status lay_out_side(work *job, const double *size, bool upward) {
         }
         const double from = rung_at(job->line, upward ? rung : next);
         const double to = rung_at(job->line, upward ? next : rung);
-        const bool is_core = next + 2 >= ladder->centre && next <= ladder->centre + 2;
+        const size_t ring = upward ? next - ladder->centre : ladder->centre - next;
+        const bool is_core = ring <= job->line->core;
         const double bound = hidden * (to - from) * height_bound(ladder, size, rung, next);
         AKQI_TRY(append(job, (akqi_piece){from, to, .estimate.error = is_core ? INFINITY : bound,
                                           .stage = WAITING}));
         const double rate = size[next] > 0 ? log(size[rung] / size[next]) / (to - from) : 1;
-        tail.estimate.error = rate > 0 && !is_core ? hidden * size[next] / rate : INFINITY;
+        tail.estimate.error = rate > 0 && ring > 2 ? hidden * size[next] / rate : INFINITY;
     }
     tail.from = rung_at(job->line, rung);
     tail.to = rung == last ? tail.from : ladder->x[next];
@@ -255,6 +256,13 @@ static bool holds_a_cut(const akqi_line *line, const akqi_piece *interval) {
     return false;
 }
 
+/* Away from the centre the weight is slight, and an interval starts as two panels at most. */
+static double first_width(const akqi_line *line, const akqi_piece *interval) {
+    const double centre = rung_at(line, line->ladder->centre);
+    const bool is_central = interval->from == centre || interval->to == centre;
+    return is_central ? line->widest : fmax(line->widest, (interval->to - interval->from) / 1.99);
+}
+
 static akq_status begin(work *job) {
     const akqi_line *line = job->line;
     akqi_samples survey;
@@ -269,7 +277,7 @@ static akq_status begin(work *job) {
     for (size_t i = 0; i < laid_out; i++) {
         const akqi_piece *piece = &job->space->pieces[i];
         if (piece->stage == WAITING && isinf(piece->estimate.error)) {
-            AKQI_TRY(start(job, i, line->widest));
+            AKQI_TRY(start(job, i, first_width(line, piece)));
         }
     }
     /* The rungs say nothing of what lies between cuts, and zeros in the core prove nothing. */

@@ -14,7 +14,7 @@ enum { AKQI_MOST_RUNGS = 32 };
 
 typedef struct akqi_ladder {
     size_t size, centre;
-    double x[AKQI_MOST_RUNGS]; /* ascending; the core is two rungs to each side of the centre */
+    double x[AKQI_MOST_RUNGS]; /* ascending */
     double unit;               /* the width of the weight's peak */
 } akqi_ladder;
 
@@ -37,7 +37,8 @@ typedef struct akqi_line {
     const akqi_ladder *ladder;
     size_t cut_count;
     const double *cuts;  /* ascending places of jumps and kinks */
-    double widest;       /* of the core's first panels */
+    double widest;       /* of the first panels next to the centre */
+    size_t core;         /* the intervals to each side that are integrated whatever their bound */
     size_t most_samples; /* after which nothing is refined */
 } akqi_line;
 

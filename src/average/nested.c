@@ -24,9 +24,11 @@ typedef struct nest {
     const akqi_moment *moment;
     const akqi_weigher *weigher;
     bool outer_is_v;
+    bool is_folded; /* the integrand is symmetric, and only the half above the diagonal is taken */
     axis outer, inner;
     double *cuts;                 /* room for the inner breaks and the diagonal */
     double x, volume, log_weight; /* the outer point in hand */
+    double diagonal;              /* the inner x of its volume */
     double rtol;
     size_t evals;
     double least_beta, most_beta;
@@ -47,6 +49,11 @@ static void locate(const nest *job, const akqi_mode *mode, const akqi_request *r
 static akq_status sample_inner(void *context, const akqi_request *request, akqi_samples *samples) {
     nest *job = context;
     const size_t n = request->n;
+    if (job->is_folded && !isinf(request->allowance) &&
+        fmax(request->x[0], request->x[n - 1]) <= job->diagonal) {
+        *samples = (akqi_samples){{0}, {0}, {0}};
+        return AKQ_OK;
+    }
     if (job->evals + n > job->moment->most_evals) {
         return AKQ_ETOL;
     }
@@ -81,10 +88,16 @@ static akq_status sample_inner(void *context, const akqi_request *request, akqi_
     return AKQ_OK;
 }
 
-static double widest_panel(const nest *job, const axis *along) {
-    /* A callback may hide a narrow feature, so its nodes are at most 0.27 apart in ln v. */
+/* A callback may hide a narrow feature, so near the centre its nodes are 0.27 apart at most. */
+static akqi_line line_along(nest *job, const axis *along) {
     const bool has_callback = akqi_kernel_traits(job->moment->kernel)->has_callback;
-    return fmin(4.5 * along->ladder.unit, has_callback ? 4 : 8);
+    return (akqi_line){.context = job,
+                       .ladder = &along->ladder,
+                       .cut_count = along->break_count,
+                       .cuts = along->breaks,
+                       .widest = fmin(5 * along->ladder.unit, has_callback ? 4 : 8),
+                       .core = has_callback ? 2 : 1,
+                       .most_samples = AKQI_MAX_EVALS};
 }
 
 static akq_status integrate_inner(nest *job, double rtol, double atol, akqi_estimate *integral) {
@@ -95,13 +108,13 @@ static akq_status integrate_inner(nest *job, double rtol, double atol, akqi_esti
         place = inner->breaks[i] > diagonal && i < place ? i : place;
         job->cuts[i + (i >= place)] = inner->breaks[i];
     }
-    job->cuts[place] = diagonal;
+    job->cuts[place] = job->diagonal = diagonal;
+    akqi_line line = line_along(job, inner);
+    line.sample = sample_inner;
+    line.cuts = job->cuts;
+    line.cut_count++;
     /* The share of what is left shrinks, so that the outer integral can always be completed. */
-    const size_t most_samples = (job->moment->most_evals - job->evals) / 1000;
-    const akqi_line line = {sample_inner,   job,
-                            &inner->ladder, inner->break_count + 1,
-                            job->cuts,      widest_panel(job, inner),
-                            most_samples};
+    line.most_samples = (job->moment->most_evals - job->evals) / 1000;
     return akqi_integrate_line(&line, rtol, atol, &job->inner.workspace, integral);
 }
 
@@ -178,12 +191,14 @@ static akq_status integrate(nest *job, akqi_estimate *integral) {
     if (outer->mode->width == 0) {
         AKQI_TRY(integrate_inner(job, job->rtol, 0, integral));
     } else {
-        const akqi_line line = {sample_outer,       job,           &outer->ladder,
-                                outer->break_count, outer->breaks, widest_panel(job, outer),
-                                AKQI_MAX_EVALS};
+        akqi_line line = line_along(job, outer);
+        line.sample = sample_outer;
         const akq_status status =
             akqi_integrate_line(&line, job->rtol, 0, &job->outer.workspace, integral);
         AKQI_TRY(status == AKQ_ENONFINITE ? job->failure.status : status);
+    }
+    if (job->is_folded) {
+        *integral = akqi_doubled(*integral);
     }
     integral->error += placement_error(job) * integral->magnitude;
     return AKQ_OK;
@@ -212,6 +227,13 @@ static void set_axis(const akqi_moment *moment, const akqi_mode *mode, double *r
     }
 }
 
+static bool is_symmetric(const akqi_moment *moment) {
+    const bool has_symmetric_factor =
+        moment->change == AKQ_LOSS || (moment->change == AKQ_NET && 2 * moment->a == moment->order);
+    return has_symmetric_factor && akqi_kernel_traits(moment->kernel)->symmetric &&
+           akqi_modes_are_equal(&moment->v, &moment->w) && moment->v.width > 0;
+}
+
 akq_status akqi_integrate_nested(const akqi_moment *moment, double rtol, akqi_estimate *integral,
                                  size_t *evals) {
     size_t break_count = 0;
@@ -223,6 +245,7 @@ akq_status akqi_integrate_nested(const akqi_moment *moment, double rtol, akqi_es
     nest job = {.moment = moment,
                 .weigher = AKQI_PICK_ISA(akqi_weigher),
                 .outer_is_v = moment->v.width <= moment->w.width,
+                .is_folded = is_symmetric(moment),
                 .cuts = room + 2 * break_count,
                 .rtol = rtol,
                 .evals = *evals,

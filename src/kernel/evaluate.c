@@ -131,7 +131,9 @@ static bool a_callback_overflows(const akq_kernel *kernel, double v, double w) {
             return true;
         }
     }
-    return false;
+    /* A scale or a catalog term would overflow again; a callback with a state need not. */
+    double again = 0;
+    return akqi_kernel_pairs(kernel, 1, &v, &w, &again) != AKQ_OK || isfinite(again);
 }
 
 akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta) {

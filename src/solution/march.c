@@ -10,8 +10,6 @@
 #define MOST_WIDTH 4.0L
 #define LEAST_WIDTH 0x1p-6L
 
-#define SCOUT_RTOL 1e-4
-
 enum { PIECE_DEGREE = 32, MOST_PIECES = 4096, MOST_NEWTON_STEPS = 60 };
 
 typedef struct march {
@@ -173,8 +171,10 @@ static long double time_to_gelation(const march *m) {
     return akqi_power_law_gel_time(&law);
 }
 
+/* A slope within the scout's noise is that of degree 1, which never gels. */
 static bool heads_for_gelation(const march *m) {
-    return akqi_has_gelled(awaited_time(m->table), m->time + 4 * time_to_gelation(m));
+    return m->slope < -10 * AKQI_ROUGH_RTOL &&
+           akqi_has_gelled(awaited_time(m->table), m->time + 4 * time_to_gelation(m));
 }
 
 /* A kernel may look as if it gelled and then level off, so gelation is a time integral that has
@@ -195,7 +195,7 @@ static akq_status scout_for_gelation(march *m) {
         }
         const long double run = fminl(stride, room / 2);
         akqi_pace_sample there;
-        const akq_status status = akqi_pace_at(m->source, scout.front.s + run, SCOUT_RTOL, &there);
+        const akq_status status = akqi_pace_at(m->source, scout.front.s + run, AKQI_ROUGH_RTOL, &there);
         AKQI_TRY(absorb(&scout, status));
         if (status == AKQ_OK) {
             /* As if the kernel were homogeneous on the way. */
@@ -248,7 +248,7 @@ static akq_status go_on(march *m) {
 }
 
 akq_status akqi_march(akqi_pace_source *source, akqi_march_aim aim, akqi_timetable *table) {
-    const bool is_first = source->means == 0;
+    const bool is_first = source->is_first_march = source->means == 0;
     march m = {.source = source, .table = table, .aim = aim, .width = MOST_WIDTH, .slope = 0.5L};
     akq_status status = akqi_pace_at(source, 0, aim.rtol, &m.front);
     if (is_first && islessequal(fabs(source->latest.value), source->latest.error)) {

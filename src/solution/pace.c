@@ -31,6 +31,10 @@ static akq_status take_mean(akqi_pace_source *source, long double s, double rtol
     if (allowed < AKQI_MAX_EVALS / 100) {
         return give_up(source, u);
     }
+    /* When values run short, rough ones for all the times are better than none for the last. */
+    if (source->is_first_march && source->evals > AKQI_MAX_EVALS / 5 * 4) {
+        rtol = fmax(rtol, AKQI_ROUGH_RTOL);
+    }
     const akq_dist sizes = akq_exponential(u);
     akq_result *mean = &source->latest;
     const akq_status status = akqi_mean_within(source->kernel, sizes, sizes, rtol, allowed, mean);

@@ -17,6 +17,9 @@
 /* The first means are kept for a repeated march. A call that takes more has cheap ones. */
 #define AKQI_KEPT_MEANS 256
 
+/* For a mean that only shows the way. */
+#define AKQI_ROUGH_RTOL 1e-4
+
 typedef struct akqi_pace_sample {
     long double s, log_pace;
     double error; /* of the pace, relative */
@@ -27,6 +30,7 @@ typedef struct akqi_pace_source {
     const akq_kernel *kernel;
     long double u0, m1;
     size_t evals, means;
+    bool is_first_march;
     bool missed;          /* a mean has missed its tolerance */
     long double latest_s; /* where the latest mean was taken, whatever came of it */
     akq_result latest;

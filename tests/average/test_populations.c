@@ -33,7 +33,7 @@ END_TEST
 
 START_TEST(bad_distributions_are_named) {
     double moment = 0;
-    ASSERT_FAILS(akq_dist_moment((akq_dist){0}, 1, &moment), AKQ_EINVAL, "not made by");
+    ASSERT_FAILS(akq_dist_moment((akq_dist){0}, 1, &moment), AKQ_EINVAL, "not a distribution");
     ASSERT_FAILS(akq_dist_moment(akq_lognormal(1, 0.9), 1, &moment), AKQ_EINVAL, "sigma_g");
     ASSERT_FAILS(akq_dist_moment(akq_gamma(1, 0), 1, &moment), AKQ_EINVAL, "shape");
     ASSERT_FAILS(akq_dist_moment(akq_exponential(-1), 1, &moment), AKQ_EINVAL, "mean_volume");

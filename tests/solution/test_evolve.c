@@ -35,7 +35,11 @@ static akq_kernel *sum_of(akq_kernel *a, akq_kernel *b) {
 
 static akq_kernel *kernel_of(model *self) {
     akq_kernel *terms = callback_kernel(power_terms, self);
-    return self->has_long ? sum_of(terms, named_kernel("long")) : terms;
+    if (!self->has_long) {
+        return terms;
+    }
+    ASSERT_OK(akq_kernel_declare_symmetric(terms));
+    return sum_of(terms, named_kernel("long"));
 }
 
 /* ∫ x^k e^-x dx from 0 to y. */

@@ -1,6 +1,7 @@
 #include "support/faults.h"
 
 #include <lapacke.h>
+#include <malloc.h>
 #include <math.h>
 #include <stdbool.h>
 
@@ -15,6 +16,7 @@ lapack_int __real_LAPACKE_dsterf_work(lapack_int n, double *diagonal, double *be
 static _Thread_local struct state {
     bool counting;
     long failing[RESOURCES];
+    size_t held; /* bytes */
     usage used;
 } state;
 
@@ -37,13 +39,21 @@ static bool is_refused(resource kind) {
 
 static bool is_block_refused(size_t count, size_t size) {
     const bool too_large = size > 0 && count > LARGEST_BLOCK / size;
-    state.used.bytes += too_large ? LARGEST_BLOCK : count * size;
+    const size_t wanted = state.held + (too_large ? LARGEST_BLOCK : count * size);
+    state.used.bytes = wanted > state.used.bytes ? wanted : state.used.bytes;
     return is_refused(MEMORY) || (state.counting && too_large);
 }
 
 static void *counted(void *block) {
     state.used.unfreed += block != NULL;
+    state.held += malloc_usable_size(block);
     return block;
+}
+
+static void uncount(void *block) {
+    const size_t size = malloc_usable_size(block);
+    state.used.unfreed -= block != NULL;
+    state.held -= size < state.held ? size : state.held;
 }
 
 void *__wrap_malloc(size_t size) {
@@ -55,14 +65,15 @@ void *__wrap_calloc(size_t count, size_t size) {
 }
 
 void *__wrap_realloc(void *block, size_t size) {
-    if (block == NULL) {
-        return __wrap_malloc(size);
+    if (is_block_refused(1, size)) {
+        return NULL;
     }
-    return is_block_refused(1, size) ? NULL : __real_realloc(block, size);
+    uncount(block);
+    return counted(__real_realloc(block, size));
 }
 
 void __wrap_free(void *block) {
-    state.used.unfreed -= block != NULL;
+    uncount(block);
     __real_free(block);
 }
 

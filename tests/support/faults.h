@@ -10,7 +10,7 @@ typedef enum resource { MEMORY, LAPACK, RESOURCES } resource;
 typedef struct usage {
     long requests[RESOURCES];
     long unfreed; /* blocks allocated less blocks freed */
-    size_t bytes; /* all that were asked for, freed or not */
+    size_t bytes; /* the most that were held or asked for at once */
 } usage;
 
 /* Starts counting from zero. Until stop_counting(), no block may be larger than 64 MiB. */
