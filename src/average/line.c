@@ -27,6 +27,7 @@ typedef struct work {
     double rtol, atol;
     double magnitude;     /* so far */
     double blocked_error; /* of the tails that a failed sample cuts off */
+    double seam_error;    /* of the jumps that lie within a nudge of the end of a panel */
 } work;
 
 static akq_status panel_rules(akqi_panel_rule spare[2], const akqi_panel_rule **rules) {
@@ -151,6 +152,9 @@ static akq_status split(work *job, akqi_piece *left) {
     left->to = right.from = (right.from + right.to) / 2;
     AKQI_TRY(evaluate(job, left));
     AKQI_TRY(evaluate(job, &right));
+    if (left->estimate.error + right.estimate.error < whole.error / 100) {
+        job->seam_error += whole.error * 8 * akqi_nudge(left->to) / (right.to - left->from);
+    }
     /* A singularity stays in one half, but the kernel's own rounding is in both. */
     if (left->rule == LONG && whole.error < 1e-12 * whole.magnitude &&
         fmin(left->estimate.error, right.estimate.error) > whole.error / 8) {
@@ -294,7 +298,7 @@ static akq_status begin(work *job) {
 /* Adds the pieces up. *open is the error of those that can be refined, and *worst their largest. */
 static akqi_estimate tally(const work *job, double *open, double *worst) {
     akqi_sum value = {0, 0};
-    akqi_estimate total = {0, 0, 0};
+    akqi_estimate total = {0, 0, job->seam_error};
     *open = *worst = 0;
     for (size_t i = 0; i < job->count; i++) {
         const akqi_piece *piece = &job->space->pieces[i];

@@ -5,7 +5,8 @@
 #include "average/line.h"
 #include "average/moment.h"
 
-enum { AKQI_MOST_SENTINELS = 3 * AKQI_MOST_RUNGS };
+/* Six long rays of 16, and eighteen short ones of 4. */
+enum { AKQI_MOST_SENTINELS = 168 };
 
 /* The grid covers ends[axis][0] ≤ x ≤ ends[axis][1], where axis 0 is v and 1 is w. *bound is an
  * estimate from above of the integral outside it. A NaN out there is of no account. */

@@ -29,6 +29,39 @@ static akq_status check_decay(const akqi_line *line, const akqi_tail *tail, doub
     return is_turning ? AKQ_ERANGE : AKQ_EDIVERGE;
 }
 
+/* The last three samples, `stride` apart, and the rates at which they fall outward. */
+typedef struct slope {
+    akqi_samples samples;
+    double step, near, far;
+} slope;
+
+static akq_status measure(const akqi_line *line, double last, double stride, slope *seen) {
+    const double x[] = {last, last - stride, last - 2 * stride};
+    AKQI_TRY(line->sample(line->context, &(akqi_request){3, x, 0}, &seen->samples));
+    const double *size = seen->samples.magnitude;
+    seen->step = fabs(stride);
+    seen->far = log(size[1] / size[0]) / seen->step;
+    seen->near = log(size[2] / size[1]) / seen->step;
+    return AKQ_OK;
+}
+
+static bool is_one_power(const slope *seen) {
+    return fabs(seen->far - seen->near) < 1e-3 * fabs(seen->far);
+}
+
+/* A rise may be a jump within the stride. Then a shorter one shows a power that falls. */
+static akq_status look_past_jump(const akqi_line *line, double last, double stride, slope *seen) {
+    for (int tries = 0; tries < 3 && seen->far < 0 && !is_one_power(seen); tries++) {
+        stride /= 16;
+        slope closer;
+        AKQI_TRY(measure(line, last, stride, &closer));
+        if (closer.far > 0.01 && is_one_power(&closer)) {
+            *seen = closer;
+        }
+    }
+    return AKQ_OK;
+}
+
 akq_status akqi_close_tail(const akqi_line *line, akqi_tail *tail) {
     const double centre = line->ladder->x[line->ladder->centre];
     const double rung = tail->end;
@@ -39,10 +72,10 @@ akq_status akqi_close_tail(const akqi_line *line, akqi_tail *tail) {
     const bool overlaps = fabs(last - centre) < fabs(rung - centre);
     tail->end = overlaps ? rung : last;
     const double stride = (last - centre) / 8;
-    const double x[] = {last, last - stride, last - 2 * stride};
-    akqi_samples samples;
-    AKQI_TRY(line->sample(line->context, &(akqi_request){3, x, 0}, &samples));
-    const double *size = samples.magnitude;
+    slope seen;
+    AKQI_TRY(measure(line, last, stride, &seen));
+    const akqi_samples *samples = &seen.samples;
+    const double *size = samples->magnitude;
     if (stride == 0 || !isfinite(size[0] + size[1] + size[2])) {
         return AKQ_ENONFINITE;
     }
@@ -51,16 +84,17 @@ akq_status akqi_close_tail(const akqi_line *line, akqi_tail *tail) {
     if (size[0] == 0) {
         return tail->is_blocked && fabs(stride) < line->ladder->unit ? AKQ_ENONFINITE : AKQ_OK;
     }
-    const double step = fabs(stride);
-    const double far = log(size[1] / size[0]) / step;
-    const double near = log(size[2] / size[1]) / step;
+    AKQI_TRY(look_past_jump(line, last, stride, &seen));
+    const double step = seen.step;
+    const double far = seen.far;
+    const double near = seen.near;
     AKQI_TRY(check_decay(line, tail, near, far, step));
 
     const double rest = size[0] / far;
-    const double sign = samples.value[0] / size[0];
-    const double noise = 1e-13 + samples.error[0] / size[0] + samples.error[1] / size[1];
+    const double sign = samples->value[0] / size[0];
+    const double noise = 1e-13 + samples->error[0] / size[0] + samples->error[1] / size[1];
     const double drift =
-        20 * (fabs(far - near) / far + fabs(sign - samples.value[1] / size[1])) + 2 * noise;
+        20 * (fabs(far - near) / far + fabs(sign - samples->value[1] / size[1])) + 2 * noise;
     const double doubt = drift * (1 + 1 / (far * step));
     if (tail->is_blocked || !(doubt < 1)) {
         tail->estimate.error = 4 * rest;
