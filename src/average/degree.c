@@ -1,5 +1,7 @@
 #include "average/degree.h"
 
+#include <stdlib.h>
+
 #include "core/status.h"
 
 /* The scales are 2 and the powers of STEP from 3e-31 to 2e10: molecules to boulders in m³. */
@@ -133,8 +135,10 @@ akq_status akqi_probe_degree(const akq_kernel *kernel, const akqi_known *known, 
             return refuse(kernel, &tried, i, q, expected, threshold);
         }
         /* A wrong last digit of q shows in proportion to the power, and p hardly feels it. */
-        const double misfit = miss > 0 ? miss / (size * fmax(1, fabs((double)power_of(i)))) : 0;
-        degree->misfit = misfit > degree->misfit ? misfit : degree->misfit;
+        const double room = size * (i == 0 ? 1 : abs(power_of(i)));
+        if (miss > degree->misfit * room) {
+            degree->misfit = miss / room;
+        }
     }
     return AKQ_OK;
 }

@@ -34,7 +34,7 @@ typedef struct task {
 static akq_status ratio_rule_for(double aim, ratio_rule *spare, const ratio_rule **rule) {
     static ratio_rule cache[3];
     static akqi_once once[3];
-    const size_t level = aim >= 1e-6 ? 0 : aim >= 3e-10 ? 1 : 2;
+    const size_t level = aim >= 1e-8 ? 0 : aim >= 1e-11 ? 1 : 2;
     *rule = &cache[level];
     if (akqi_once_ready(&once[level])) {
         return AKQ_OK;

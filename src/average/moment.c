@@ -3,7 +3,7 @@
 #include <float.h>
 
 #include "average/distribution.h"
-#include "core/constants.h"
+#include "core/wide_math.h"
 
 /* Below this shape, too much of a gamma distribution lies under the least double. */
 #define LEAST_SHAPE 1e-3
@@ -43,6 +43,7 @@ static inline akq_status tilt(const akq_dist *f, double power, akqi_mode *mode,
         return AKQ_OK;
     }
     moment->log_factor += akqi_log_moment(f, mode->width, taken);
+    moment->rounding += DBL_EPSILON / 2 * fabs(power);
     if (f->family == AKQI_GAMMA) {
         moment->log_factor += mode->slope == 0 ? 0 : mode->slope * logl(mode->volume);
         return AKQ_OK;
@@ -137,7 +138,7 @@ akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, cons
         /* order - a was rounded, and the powers must add up. */
         const long double lost = ((long double)order - moment->a) - (order - moment->a);
         moment->log_factor += lost * log(moment->w.volume);
-        moment->offset = (double)logl((long double)moment->v.volume / moment->w.volume);
+        moment->offset = (double)akqi_wide_log((long double)moment->v.volume / moment->w.volume);
         moment->rounding += DBL_EPSILON * (1 + fabs(order)) * (4 + fabs(moment->offset));
     }
     return AKQ_OK;
@@ -171,7 +172,7 @@ akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimat
     if (moment->log_factor == 0 && moment->multiplier == 1) {
         return AKQ_OK;
     }
-    const long double factor = expl(fmaxl(fminl(moment->log_factor, 1500), -1500));
+    const long double factor = akqi_wide_exp(moment->log_factor);
     const long double size = factor * fabs(moment->multiplier);
     if (size * estimate->magnitude > DBL_MAX || size * estimate->magnitude < DBL_MIN) {
         return AKQI_FAIL(AKQ_ERANGE, "the moment is near e^%.4Lg, which no double holds",

@@ -60,14 +60,19 @@ akq_status akq_kernel_set(akq_kernel *kernel, const char *parameter, double valu
         return refuse_name(kernel, parameter);
     }
     AKQI_TRY(akqi_parameter_check(which, value));
+    const bool shapes_traits = (AKQI_SHAPING_PARAMETERS & AKQI_BIT(which)) != 0;
     for (size_t i = 0; i < kernel->term_count; i++) {
         akqi_term *term = &kernel->terms[i];
         if (has(term, which)) {
             akqi_settings_choose(&term->settings, which, value);
-            term->traits = akqi_entry_traits(term->entry, &term->settings);
+            if (shapes_traits) {
+                term->traits = akqi_entry_traits(term->entry, &term->settings);
+            }
         }
     }
-    akqi_kernel_gather_traits(kernel);
+    if (shapes_traits) {
+        akqi_kernel_gather_traits(kernel);
+    }
     return AKQ_OK;
 }
 

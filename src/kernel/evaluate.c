@@ -4,6 +4,7 @@
 #include "core/status.h"
 #include "core/traps.h"
 #include "kernel/object.h"
+#include "kernel/range.h"
 
 /* A long list goes in pieces, so that one extreme volume slows only its neighbours. */
 enum { PIECE = 512 };
@@ -11,18 +12,8 @@ enum { PIECE = 512 };
 /* Below this side, copying a triangle costs a catalog kernel more than computing it. */
 enum { LEAST_MIRRORED = 24 };
 
-/* With volumes within 2^±340 (1e±102), parameters within 1e±12 and scales as below, no step of
+/* With moderate volumes, parameters within 1e±12 and scales as below, no step of
  * any formula leaves the range of a double. Other jobs go to the long double build. */
-static bool are_moderate(size_t n, const double *v) {
-    bool moderate = true;
-    for (size_t i = 0; i < n; i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, &v[i], sizeof bits);
-        moderate &= (bits >> 52) - (1023 - 340) < 680;
-    }
-    return moderate;
-}
-
 static bool is_moderate_scale(double scale) {
     return scale <= 1e20 && (scale >= 1e-150 || scale == 0);
 }
@@ -31,6 +22,7 @@ static bool is_moderate_scale(double scale) {
 static inline akq_status run_terms(const akq_kernel *kernel, akqi_job *job, bool *surely_finite) {
     const bool is_list = job->layout == AKQI_PAIRS;
     const bool is_square = !is_list && job->layout != AKQI_GRID;
+    akqi_range_fn *const are_moderate = AKQI_PICK_ISA(akqi_are_moderate);
     job->scale = kernel->scale;
     job->add = kernel->term_count > 1;
     if (job->add) {

@@ -57,7 +57,7 @@ static akq_status march_to_tolerance(const akq_kernel *kernel, double m1, akqi_t
     while ((status == AKQ_OK || ends_early(status)) && table->worst_error > table->rtol &&
            aim.rtol > FINEST_RTOL && !source.missed) {
         const double shortfall = table->worst_error / table->rtol;
-        aim.rtol = fmax(aim.rtol / shortfall / MARGIN, FINEST_RTOL);
+        aim.rtol = fmax(aim.rtol / shortfall / (table->worst_error < 1 ? 4 : MARGIN), FINEST_RTOL);
         akqi_timetable again = *table;
         akqi_timetable_restart(&again);
         char message[AKQI_MESSAGE_ROOM];

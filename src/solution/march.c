@@ -177,16 +177,40 @@ static bool heads_for_gelation(const march *m) {
            akqi_has_gelled(awaited_time(m->table), m->time + 4 * time_to_gelation(m));
 }
 
+/* Whether the mean volume will meet the barrier long before the next time. */
+static bool heads_out_of_range(const march *m) {
+    if (m->slope_run == 0 || m->table->next == m->table->n) {
+        return false;
+    }
+    const akqi_power_law law = outlook(m);
+    const long double early = (awaited_time(m->table) - m->time) / 4;
+    return early > 0 && (akqi_has_gelled(early, akqi_power_law_gel_time(&law)) ||
+                         akqi_power_law_growth(&law, early) > m->barrier - m->front.s);
+}
+
+static akq_status meet_barrier(const march *m) {
+    const akqi_timetable *table = m->table;
+    if (table->next == table->n) {
+        return AKQ_OK;
+    }
+    return AKQI_FAIL(m->barrier_status, "before t[%zu] = %g: %s", table->next,
+                     table->t[table->next], m->barrier_message);
+}
+
 /* A kernel may look as if it gelled and then level off, so gelation is a time integral that has
  * converged by the end of the range. A scout goes there in strides that lengthen as the pace
- * vanishes. It returns AKQ_OK, with the march unchanged, if the pace does not go on falling. */
-static akq_status scout_for_gelation(march *m) {
+ * vanishes. It returns AKQ_OK, with the march unchanged, if the next time comes within reach. */
+static akq_status scout_for_the_end(march *m) {
     march scout = *m;
-    while (heads_for_gelation(&scout)) {
+    while (heads_for_gelation(&scout) || heads_out_of_range(&scout)) {
         const long double slack = awaited_time(m->table) - scout.time * (1 - AKQI_GEL_BLUR);
         const long double stride = fmaxl(logl(slack) - scout.front.log_pace, 1);
         const long double room = scout.barrier - scout.front.s;
-        if (stride >= room && is_end_of_range(&scout)) {
+        const bool gels = heads_for_gelation(&scout);
+        if (!gels && room < 1 && is_end_of_range(&scout)) {
+            return meet_barrier(&scout);
+        }
+        if (gels && stride >= room && is_end_of_range(&scout)) {
             const long double rest = time_to_gelation(&scout);
             return akqi_timetable_gel(m->table, scout.time + rest, scout.time_error + rest);
         }
@@ -199,8 +223,9 @@ static akq_status scout_for_gelation(march *m) {
         AKQI_TRY(absorb(&scout, status));
         if (status == AKQ_OK) {
             /* As if the kernel were homogeneous on the way. */
-            const long double fall = fmaxl(scout.front.log_pace - there.log_pace, LDBL_EPSILON);
-            const long double duration = -run * expl(scout.front.log_pace) * expm1l(-fall) / fall;
+            const long double rise = there.log_pace - scout.front.log_pace;
+            const long double duration =
+                run * expl(scout.front.log_pace) * (rise != 0 ? expm1l(rise) / rise : 1);
             scout.time += duration;
             scout.time_error += duration;
             advance(&scout, &there);
@@ -208,15 +233,6 @@ static akq_status scout_for_gelation(march *m) {
     }
     m->scouted = scout.front.s;
     return AKQ_OK;
-}
-
-static akq_status meet_barrier(const march *m) {
-    const akqi_timetable *table = m->table;
-    if (table->next == table->n) {
-        return AKQ_OK;
-    }
-    return AKQI_FAIL(m->barrier_status, "before t[%zu] = %g: %s", table->next,
-                     table->t[table->next], m->barrier_message);
 }
 
 /* Best values where no more means can be had. A guess must not claim gelation. */
@@ -237,7 +253,7 @@ static void stand_still(const akq_result *mean, akqi_timetable *table) {
 static akq_status go_on(march *m) {
     while (!is_finished(m)) {
         if (m->front.s > m->scouted) {
-            AKQI_TRY(scout_for_gelation(m));
+            AKQI_TRY(scout_for_the_end(m));
         }
         if (m->barrier - m->front.s < LEAST_WIDTH) {
             return meet_barrier(m);
