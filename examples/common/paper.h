@@ -2,19 +2,9 @@
 #ifndef EXAMPLES_COMMON_PAPER_H
 #define EXAMPLES_COMMON_PAPER_H
 
-#include <stdio.h>
-#include <stdlib.h>
-
-#include <akquad.h>
+#include "common/require.h"
 
 enum { PAPER_KERNELS = 4, PAPER_POINTS = 360 };
-
-static inline void require(akq_status status) {
-    if (status != AKQ_OK) {
-        (void)fprintf(stderr, "%s: %s\n", akq_strerror(status), akq_last_error());
-        exit(EXIT_FAILURE);
-    }
-}
 
 /* Continuum, shear, free molecule and sedimentation, in the order of the paper's tables. */
 static inline const char *paper_name(int index) {

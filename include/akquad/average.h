@@ -66,7 +66,7 @@ AKQ_API akq_status akq_average_kernel(const akq_kernel *kernel, double rtol, akq
 /**
  * The mean E[β(v, w)] of any kernel, with v from `f` and w from `g`: the paper's Eq. A2.
  * @param kernel The kernel.
- * @param f,g The distributions.
+ * @param f,g The distributions, as for akq_collision_moment().
  * @param rtol The relative tolerance; 1e-12 is within reach.
  * @param[out] mean The mean, in the kernel's units.
  * @return As akq_collision_moment().
@@ -93,7 +93,8 @@ AKQ_API akq_status akq_mean_binned(const akq_kernel *kernel, size_t n, const dou
  * A kink on the diagonal and declared breaks cost no accuracy. A kink or jump elsewhere is found by
  * bisection, at a price in kernel values.
  * @param kernel The kernel.
- * @param f,g The distributions. Their typical volumes must lie between 1e-250 and 1e250.
+ * @param f,g The distributions: a mean volume from 1e-250 to 1e250 with a shape of at least 0.001,
+ * or a median diameter from 1e-83 to 1e83.
  * @param change Which φ; each is formed without cancellation.
  * @param order The order k of the moment, from -100 to 100.
  * @param rtol The relative tolerance; 1e-12 is within reach.

@@ -77,9 +77,11 @@ static long double log_gamma_ratio(long double k, long double t) {
 long double akqi_log_moment(const akq_dist *f, long double spread, double order) {
     const long double size = f->parameter[0];
     if (f->family == AKQI_GAMMA) {
-        return order * akqi_wide_log(size) + (order == 1 ? 0 : log_gamma_ratio(f->parameter[1], order));
+        return order * akqi_wide_log(size) +
+               (order == 1 ? 0 : log_gamma_ratio(f->parameter[1], order));
     }
-    return order * (akqi_wide_log(AKQI_PI_LONG / 6 * size * size * size) + order * spread * spread / 2);
+    return order *
+           (akqi_wide_log(AKQI_PI_LONG / 6 * size * size * size) + order * spread * spread / 2);
 }
 
 akq_status akq_dist_moment(akq_dist f, double order, double *moment) {

@@ -51,7 +51,9 @@ static void post_ray(field *around, ray line) {
             const double end = heading == 0 ? x[axis] : around->ends[axis][heading > 0];
             const bool is_past = heading * (x[axis] - end) > 0;
             is_outside = is_outside || is_past;
-            back[axis] = all->count > first ? all->x[axis][all->count - 1] : is_past ? end : x[axis];
+            back[axis] = all->count > first ? all->x[axis][all->count - 1]
+                         : is_past          ? end
+                                            : x[axis];
         }
         if (is_outside) {
             const size_t post = all->count++;

@@ -29,7 +29,9 @@ enum { AKQI_WIDE = 0 };
 akq_status akqi_catalog_find(const char *name, const akqi_entry **entry);
 
 /* Setting any other parameter leaves the traits as they are. */
-#define AKQI_SHAPING_PARAMETERS (AKQI_BIT(AKQI_FRACTAL_DIMENSION) | AKQI_BIT(AKQI_MEAN_FREE_PATH) | AKQI_BIT(AKQI_DENSITY) | AKQI_BIT(AKQI_DENSITY_W))
+#define AKQI_SHAPING_PARAMETERS                                                                    \
+    (AKQI_BIT(AKQI_FRACTAL_DIMENSION) | AKQI_BIT(AKQI_MEAN_FREE_PATH) | AKQI_BIT(AKQI_DENSITY) |   \
+     AKQI_BIT(AKQI_DENSITY_W))
 
 akqi_traits akqi_entry_traits(const akqi_entry *entry, const akqi_settings *settings);
 

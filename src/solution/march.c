@@ -219,7 +219,8 @@ static akq_status scout_for_the_end(march *m) {
         }
         const long double run = fminl(stride, room / 2);
         akqi_pace_sample there;
-        const akq_status status = akqi_pace_at(m->source, scout.front.s + run, AKQI_ROUGH_RTOL, &there);
+        const akq_status status =
+            akqi_pace_at(m->source, scout.front.s + run, AKQI_ROUGH_RTOL, &there);
         AKQI_TRY(absorb(&scout, status));
         if (status == AKQ_OK) {
             /* As if the kernel were homogeneous on the way. */

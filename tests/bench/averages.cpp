@@ -77,9 +77,9 @@ void against_peers(const std::string &title, const Work &ours, const Mean &mean,
     const Work gsl = [&] { return factor * by_gsl(mean); };
     const Work cubature = [&] { return factor * by_hcubature(mean); };
     require_close(title, ours(), truth, mean.rtol);
-require_close("exp_sinh", boost(), truth, mean.rtol);
-require_close("qagiu", gsl(), truth, mean.rtol);
-require_close("hcubature", cubature(), truth, mean.rtol);
+    require_close("exp_sinh", boost(), truth, mean.rtol);
+    require_close("qagiu", gsl(), truth, mean.rtol);
+    require_close("hcubature", cubature(), truth, mean.rtol);
     row(title, ours, "nested Boost exp_sinh", boost, aim);
     row(title, ours, "nested GSL qagiu", gsl, 0);
     row(title, ours, "hcubature", cubature, 0);

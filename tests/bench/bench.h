@@ -36,11 +36,11 @@ void growth(const std::string &work, const Work &usual, const Work &tenfold, dou
 void require_ok(akq_status status);
 void require_close(const std::string &what, double value, double truth, double rtol);
 
-// The sections, in the order in which they run. Weak, so that a build may leave one out.
-[[gnu::weak]] void rules_and_sums();
-[[gnu::weak]] void averages();
-[[gnu::weak]] void cells();
-[[gnu::weak]] void scaling();
+// The sections, in the order in which they run.
+void rules_and_sums();
+void averages();
+void cells();
+void scaling();
 
 } // namespace bench
 

@@ -32,7 +32,7 @@ std::string processor() {
 
 bool is_section(const std::string &name) {
     return std::any_of(std::begin(sections), std::end(sections),
-                       [&](const Section &s) { return s.run != nullptr && name == s.name; });
+                       [&](const Section &s) { return name == s.name; });
 }
 
 } // namespace
@@ -50,7 +50,7 @@ int main(int argc, char **argv) {
     std::printf("akquad %s, %s path, on %s\n", akq_version(), akq_simd(), processor().c_str());
     for (const Section &section : sections) {
         const bool named = std::find(wanted.begin(), wanted.end(), section.name) != wanted.end();
-        if (section.run != nullptr && (named || wanted.empty())) {
+        if (named || wanted.empty()) {
             section.run();
         }
     }

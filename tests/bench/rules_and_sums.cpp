@@ -6,6 +6,7 @@
 #include <lapacke.h>
 
 #include "bench.h"
+#include "kernels.h"
 
 namespace bench {
 namespace {
@@ -49,11 +50,6 @@ void rules() {
     growth("1000-point Laguerre rule", ours, tenfold, 100);
 }
 
-double free_molecule(double v, double w, void * /*data*/) {
-    const double diameters = std::cbrt(v) + std::cbrt(w);
-    return std::sqrt(1 / v + 1 / w) * diameters * diameters;
-}
-
 // Through a pointer that the compiler cannot see behind, as the library calls it.
 akq_kernel_fn *volatile callback = free_molecule;
 
@@ -73,27 +69,22 @@ double plain_loop(const akq_rule *rule) {
     return sum;
 }
 
-void race_sum(const std::string &work, const akq_rule *rule, akq_kernel *kernel, double aim) {
+void race_sum(const std::string &work, const akq_rule *rule, const Kernel &kernel, double aim) {
     const Work plain = [=] { return plain_loop(rule); };
-    const Work ours = [=] {
+    const Work ours = [&] {
         double sum = 0;
-        require_ok(akq_quad2(rule, kernel, 1, &sum));
+        require_ok(akq_quad2(rule, kernel.get(), 1, &sum));
         return sum;
     };
     require_close(work, ours(), plain(), 1e-14);
     row(work, ours, "a plain double loop", plain, aim);
-    akq_kernel_free(kernel);
 }
 
 void sums() {
     akq_rule *rule = nullptr;
-    akq_kernel *kernel = nullptr;
     require_ok(akq_rule_laguerre(360, 0, &rule));
-    require_ok(akq_kernel_new(callback, nullptr, &kernel));
-    require_ok(akq_kernel_declare_symmetric(kernel));
-    race_sum("360 x 360 FM sum, symmetric callback", rule, kernel, 8);
-    require_ok(akq_kernel_new_named("fm", &kernel));
-    race_sum("360 x 360 FM sum, catalog", rule, kernel, 1000);
+    race_sum("360 x 360 FM sum, symmetric callback", rule, symmetric(callback, nullptr), 8);
+    race_sum("360 x 360 FM sum, catalog", rule, named("fm"), 1000);
     akq_rule_free(rule);
 }
 

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# The examples: their output, OpenMP and MPI against the serial run, and their memory.
+source "$(dirname "$0")/../step.sh"
+
+build test-examples examples-parallel examples-languages
+tests/examples/parallel/modal.sh "$work/examples"
+
+under_valgrind() {
+    echo "valgrind $*"
+    valgrind --quiet --error-exitcode=99 --leak-check=full --show-leak-kinds=definite,indirect \
+        --errors-for-leak-kinds=definite,indirect "$work/examples/$1" "${@:2}" >/dev/null
+}
+for example in own_kernel demo figure1 error_against_cost fixed_errors modal lambda_kernel \
+    fortran_kernel; do
+    under_valgrind "$example"
+done
+under_valgrind ak_idns fm
