@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# The suite on the scalar path, cross-built for aarch64 and run under qemu.
+# The suite on the scalar path, cross-built for aarch64 and run under qemu, with its longest
+# loops thinned. Without the two variables it runs whole, in about half an hour.
 source "$(dirname "$0")/../step.sh"
 
 unpack arm64 liblapacke-dev liblapack-dev libblas-dev libgfortran-12-dev check libsubunit-dev
@@ -11,4 +12,4 @@ build CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CFLAGS="-O2 -Werror" \
     LAPACK_CFLAGS="-isystem $root/include" CHECK_CFLAGS= \
     LAPACK_LIBS="$libraries/liblapacke.a $libraries/lapack/liblapack.a $libraries/blas/libblas.a ${fortran[0]}" \
     CHECK_LIBS="$libraries/libcheck_pic.a $libraries/libsubunit.a" "$work/tests/run"
-qemu-aarch64 -L /usr/aarch64-linux-gnu "$work/tests/run" "$@"
+AKQ_TEST_THIN=1 AKQ_TEST_CASES=400 qemu-aarch64 -L /usr/aarch64-linux-gnu "$work/tests/run" "$@"

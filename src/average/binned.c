@@ -1,9 +1,12 @@
 /* The mean over two binned populations, in blocks of occupied bins. */
 #include <float.h>
 
-#include "average/weigh.h"
+#include "akquad/average.h"
+#include "core/contract.h"
+#include "core/status.h"
 #include "core/sum.h"
 #include "core/traps.h"
+#include "kernel/kernel.h"
 
 enum { ROWS = 48, COLUMNS = 96 };
 
@@ -59,7 +62,8 @@ static bool take(const population *bins, size_t most, block *taken) {
 
 static double contract(const block *v, const block *w, const double *beta) {
     if (!v->has_faint_share && !w->has_faint_share) {
-        return AKQI_PICK_ISA(akqi_weigher)->contract(v->size, v->share, w->size, w->share, beta);
+        return AKQI_PICK_ISA(akqi_contract)(v->size, v->share, w->size, w->share, beta, w->size)
+            .sum;
     }
     long double sum = 0;
     for (size_t i = 0; i < v->size; i++) {

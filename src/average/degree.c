@@ -109,7 +109,7 @@ static akq_status refuse(const akq_kernel *kernel, const probes *tried, size_t i
 
 akq_status akqi_probe_degree(const akq_kernel *kernel, const akqi_known *known, double rtol,
                              akqi_degree *degree, size_t *evals) {
-    probes tried;
+    probes tried = {.typical = 0};
     AKQI_TRY(choose(kernel, known, &tried));
     *evals += PROBES;
     AKQI_TRY(akqi_kernel_pairs(kernel, PROBES, tried.v, tried.w, tried.beta));

@@ -6,6 +6,10 @@
 
 #include "core/status.h"
 
+/* An integral below this is refused. Above it, what the tails lose to underflow is under a
+ * rounding. */
+#define AKQI_LEAST_MAGNITUDE 1e-285
+
 typedef struct akqi_estimate {
     double value;
     double magnitude; /* the integral of the absolute value */

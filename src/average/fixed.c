@@ -4,6 +4,7 @@
  * variable, which spreads the points over its long tail of small volumes. */
 #include "average/weigh.h"
 #include "core/constants.h"
+#include "core/contract.h"
 #include "core/once.h"
 #include "core/traps.h"
 #include "rule/small.h"
@@ -91,8 +92,8 @@ static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
                            beta + i * n, beta + i * n);
         }
     }
-    akqi_estimate mean = {.value = weigher->contract(n, v->weight, n, w->weight, beta)};
-    mean.magnitude = fabs(mean.value);
+    const akqi_total total = AKQI_PICK_ISA(akqi_contract)(n, v->weight, n, w->weight, beta, n);
+    akqi_estimate mean = {total.sum, total.magnitude, 0};
     if (!isfinite(mean.value) && moment->change == AKQ_LOSS) {
         AKQI_TRY(blame_grid(moment, n, v, w, beta));
     }

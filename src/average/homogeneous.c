@@ -190,9 +190,9 @@ static akq_status average_kernel(task *job, double rtol, akq_average *average) {
     const double factor = tgamma(q + 2) / 2;
     const double size = p.magnitude;
     p = (akqi_estimate){factor * p.value, factor * size, factor * (p.error + rounding * size)};
-    if (!isfinite(p.magnitude) || (size > 0 && size < 1e-285)) {
+    if (!isfinite(p.magnitude) || (size > 0 && size < AKQI_LEAST_MAGNITUDE)) {
         return AKQI_FAIL(AKQ_ERANGE, "p, of degree %g, is too %s for a double", q,
-                         size < 1e-285 ? "small" : "large");
+                         size < AKQI_LEAST_MAGNITUDE ? "small" : "large");
     }
     *average = (akq_average){p.value, q, p.error, job->evals};
     return akqi_judge(&p, rtol, job->evals);

@@ -57,8 +57,9 @@ static akq_status append(work *job, akqi_piece piece) {
     return AKQ_OK;
 }
 
+/* The floor keeps the noise of subnormal samples from being refined. */
 static double tolerance(const work *job) {
-    return fmax(job->rtol * job->magnitude, job->atol);
+    return fmax(fmax(job->rtol * job->magnitude, job->atol), 1e-17 * AKQI_LEAST_MAGNITUDE);
 }
 
 /* Fills in a panel whose ends and rule are set. */

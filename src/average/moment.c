@@ -158,12 +158,10 @@ static bool has_underflowed(const akqi_moment *moment) {
 }
 
 akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimate) {
-    /* Above this, what the tails lose to underflow is less than a rounding. */
-    const double least_magnitude = 1e-285;
     if (!isfinite(estimate->magnitude)) {
         return AKQI_FAIL(AKQ_ERANGE, "the sum of the kernel's values overflows");
     }
-    if (estimate->magnitude < least_magnitude) {
+    if (estimate->magnitude < AKQI_LEAST_MAGNITUDE) {
         if (estimate->magnitude > 0 || has_underflowed(moment)) {
             return AKQI_FAIL(AKQ_ERANGE, "the integrand underflows at these volumes");
         }

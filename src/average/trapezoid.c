@@ -31,7 +31,7 @@ typedef struct grid {
 } grid;
 
 /* With ψ = 1 the weights go into the comb; otherwise they join ψ in the terms. */
-static bool set_axis(const grid *job, const akqi_mode *mode, const akqi_plan *plan, axis *along) {
+static bool set_axis(grid *job, const akqi_mode *mode, const akqi_plan *plan, axis *along) {
     if (!akqi_space_steps(mode, plan, &along->steps)) {
         return false;
     }

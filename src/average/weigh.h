@@ -20,9 +20,6 @@ typedef struct akqi_weigher {
      * volumes and its weights. Unless the mode has a slope, they add up to 1. */
     void (*carry)(const akqi_mode *mode, size_t n, const double *z, const double *normal_weight,
                   double *x, double *volume, double *weight);
-
-    /* Σ a[i] b[j] beta[i*m + j]. */
-    double (*contract)(size_t n, const double *a, size_t m, const double *b, const double *beta);
 } akqi_weigher;
 
 AKQI_DECLARE_PER_ISA(const akqi_weigher, akqi_weigher);

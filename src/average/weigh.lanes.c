@@ -140,23 +140,4 @@ static void carry(const akqi_mode *mode, size_t n, const double *z, const double
     }
 }
 
-static double contract(size_t n, const double *a, size_t m, const double *b, const double *beta) {
-    lanes total = lanes_of(0);
-    for (size_t j = 0; j < m; j += LANES) {
-        lanes even = lanes_of(0);
-        lanes odd = lanes_of(0);
-        size_t i = 0;
-        for (; i + 1 < n; i += 2) {
-            even = lanes_fma(lanes_of(a[i]), lanes_load_some(beta + i * m + j, m - j), even);
-            odd =
-                lanes_fma(lanes_of(a[i + 1]), lanes_load_some(beta + (i + 1) * m + j, m - j), odd);
-        }
-        if (i < n) {
-            even = lanes_fma(lanes_of(a[i]), lanes_load_some(beta + i * m + j, m - j), even);
-        }
-        total = lanes_fma(even + odd, lanes_load_weights(b + j, m - j), total);
-    }
-    return lanes_total(total);
-}
-
-const akqi_weigher AKQI_FOR_THIS_ISA(akqi_weigher) = {locate, weigh, carry, contract};
+const akqi_weigher AKQI_FOR_THIS_ISA(akqi_weigher) = {locate, weigh, carry};

@@ -44,32 +44,32 @@ static void call(problem *p, double complex z, double complex w, double value[2]
     }
 }
 
-static akqi_fault evaluate(problem *p, double complex z, double complex w, akqi_estimate *out) {
+static akqi_fault evaluate(problem *p, double complex z, double complex w, akqi_ray_sum *out) {
     double value[2];
     call(p, z, w, value);
     if (!isfinite(value[0]) || !isfinite(value[1])) {
         return (akqi_fault){AKQ_ENONFINITE, z, w};
     }
     const akqi_complex wide = value[0] + (long double)value[1] * I;
-    *out = (akqi_estimate){wide, akqi_size(wide), 0};
+    *out = (akqi_ray_sum){wide, akqi_size(wide), 0};
     return no_fault;
 }
 
 /* What is real on the axis takes conjugate values at conjugate points. */
-static akqi_estimate reflected(akqi_estimate above) {
-    return (akqi_estimate){conjl(above.value), above.magnitude, above.error};
+static akqi_ray_sum reflected(akqi_ray_sum above) {
+    return (akqi_ray_sum){conjl(above.value), above.magnitude, above.error};
 }
 
-static akqi_fault function_on_rays(void *context, double complex z, akqi_estimate *above,
-                                   akqi_estimate *below) {
-    *above = (akqi_estimate){0};
+static akqi_fault function_on_rays(void *context, double complex z, akqi_ray_sum *above,
+                                   akqi_ray_sum *below) {
+    *above = (akqi_ray_sum){0};
     const akqi_fault fault = evaluate(context, z, 0, above);
     *below = reflected(*above);
     return fault;
 }
 
-static akqi_fault second_volume_on_rays(void *context, double complex w, akqi_estimate *above,
-                                        akqi_estimate *below) {
+static akqi_fault second_volume_on_rays(void *context, double complex w, akqi_ray_sum *above,
+                                        akqi_ray_sum *below) {
     problem *p = context;
     const akqi_fault fault = evaluate(p, p->z, w, above);
     return fault.status != AKQ_OK ? fault : evaluate(p, p->z, conj(w), below);
@@ -80,7 +80,7 @@ static long double widen(akqi_scaled x) {
 }
 
 /* Adds Σ w_i (β(z, x_i) + β(x_i, z)), over the weights that a double holds. */
-static akqi_fault add_sums(problem *p, double complex z, akqi_estimate *total) {
+static akqi_fault add_sums(problem *p, double complex z, akqi_ray_sum *total) {
     const akq_rule *rule = p->rule;
     akqi_tally parts[2];
     parts[0] = parts[1] = akqi_tally_start(rule->full_weights[rule->heaviest].exponent);
@@ -107,8 +107,8 @@ static akqi_fault add_sums(problem *p, double complex z, akqi_estimate *total) {
     return no_fault;
 }
 
-static akqi_fault first_volume_on_rays(void *context, double complex z, akqi_estimate *above,
-                                       akqi_estimate *below) {
+static akqi_fault first_volume_on_rays(void *context, double complex z, akqi_ray_sum *above,
+                                       akqi_ray_sum *below) {
     problem *p = context;
     if (p->evals + 2 * (p->rule->n + AKQI_RAY_POINTS) > p->budget) {
         return (akqi_fault){AKQ_ETOL, z, 0};
@@ -138,7 +138,7 @@ static akq_status explain(const problem *p, akqi_fault fault) {
 }
 
 /* Half of the budget covers the scan of a contour, so only its refinement can be cut short. */
-static akq_status integrate_on(problem *p, akqi_rays *rays, akqi_estimate *integral) {
+static akq_status integrate_on(problem *p, akqi_rays *rays, akqi_ray_sum *integral) {
     p->budget = p->evals + AKQI_MAX_EVALS / 2;
     akqi_ray_fn *integrand = p->kernel != NULL ? first_volume_on_rays : function_on_rays;
     const akqi_fault fault = akqi_rays_integrate(rays, integrand, p, p->rtol, integral);
@@ -146,8 +146,8 @@ static akq_status integrate_on(problem *p, akqi_rays *rays, akqi_estimate *integ
 }
 
 static akq_status integrate(problem *p, double rtol, akq_result *r) {
-    akqi_estimate steep;
-    akqi_estimate shallow;
+    akqi_ray_sum steep;
+    akqi_ray_sum shallow;
     AKQI_TRY(integrate_on(p, &p->steep, &steep));
     AKQI_TRY(integrate_on(p, &p->shallow, &shallow));
     const long double value = creall(steep.value);

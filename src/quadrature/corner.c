@@ -33,7 +33,7 @@ static void add_block(akqi_sum *sum, double *magnitude, double copies, akqi_tota
  * kernel a strip has its square on the diagonal, and twice what lies to the right of that. */
 static akq_status sum_strips(const akqi_terms *terms, double edge, akqi_total *total) {
     const akqi_traits *traits = akqi_kernel_traits(terms->kernel);
-    akqi_weigh_fn *weigh = AKQI_PICK_ISA(akqi_weigh);
+    akqi_contract_fn *contract = AKQI_PICK_ISA(akqi_contract);
     const akq_rule *rule = terms->rule;
     const double *w = rule->weights;
     const size_t height = traits->has_callback ? 1 : AKQI_STRIP;
@@ -54,9 +54,9 @@ static akq_status sum_strips(const akqi_terms *terms, double edge, akqi_total *t
         AKQI_TRY(akqi_kernel_grid(terms->kernel, rows, terms->volumes + top, columns,
                                   terms->volumes + left, beta));
         const size_t once = traits->symmetric ? rows : columns;
-        add_block(&sum, &magnitude, 1, weigh(rows, w + top, once, w + left, beta, columns));
+        add_block(&sum, &magnitude, 1, contract(rows, w + top, once, w + left, beta, columns));
         add_block(&sum, &magnitude, 2,
-                  weigh(rows, w + top, columns - once, w + left + once, beta + once, columns));
+                  contract(rows, w + top, columns - once, w + left + once, beta + once, columns));
     }
     *total = (akqi_total){akqi_sum_total(&sum), magnitude};
     return AKQ_OK;

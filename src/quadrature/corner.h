@@ -2,8 +2,8 @@
 #ifndef AKQI_QUADRATURE_CORNER_H
 #define AKQI_QUADRATURE_CORNER_H
 
+#include "core/contract.h"
 #include "kernel/kernel.h"
-#include "quadrature/weigh.h"
 #include "rule/rule.h"
 
 enum { AKQI_STRIP = 16 }; /* the most rows that are evaluated at once */

@@ -3,8 +3,8 @@
 #ifndef AKQI_QUADRATURE_DOUBLE_SUM_H
 #define AKQI_QUADRATURE_DOUBLE_SUM_H
 
+#include "core/contract.h"
 #include "kernel/kernel.h"
-#include "quadrature/weigh.h"
 #include "rule/rule.h"
 
 /* Takes valid arguments. The magnitude is capped at the largest double. */

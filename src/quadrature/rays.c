@@ -76,8 +76,8 @@ typedef struct integration {
 /* A power z^s comes with an error of about |s ln z| roundings. */
 static akqi_fault sample(integration *job, int index, terms *term) {
     const ray_point *point = point_at(job->rays, index);
-    akqi_estimate above;
-    akqi_estimate below;
+    akqi_ray_sum above;
+    akqi_ray_sum below;
     const akqi_fault fault = job->g(job->context, point->z, &above, &below);
     if (fault.status == AKQ_OK) {
         const long double size = akqi_size(point->weight);
@@ -180,15 +180,15 @@ static long double truncation_error(long double change, long double before, long
 }
 
 akqi_fault akqi_rays_integrate(akqi_rays *rays, akqi_ray_fn *g, void *context, double rtol,
-                               akqi_estimate *integral) {
+                               akqi_ray_sum *integral) {
     integration job = {.rays = rays, .g = g, .context = context};
     akqi_fault fault = find_range(&job);
     if (fault.status != AKQ_OK) {
         return fault;
     }
     terms sum = scanned_total(&job);
-    *integral = (akqi_estimate){COARSE * (sum.above + sum.below), COARSE * sum.magnitude,
-                                COARSE * (2 * sum.magnitude + sum.noise) + job.beyond};
+    *integral = (akqi_ray_sum){COARSE * (sum.above + sum.below), COARSE * sum.magnitude,
+                               COARSE * (2 * sum.magnitude + sum.noise) + job.beyond};
     long double before = integral->magnitude;
     long double earlier = before;
     for (int step = COARSE / 2, halvings = 1; step >= 1; step /= 2, halvings++) {
@@ -206,8 +206,8 @@ akqi_fault akqi_rays_integrate(akqi_rays *rays, akqi_ray_fn *g, void *context, d
         add_terms(&sum, &between);
         const long double reducible = truncation_error(change, before, earlier);
         const long double irreducible = step * sum.noise + job.beyond;
-        *integral = (akqi_estimate){step * (sum.above + sum.below), step * sum.magnitude,
-                                    reducible + irreducible};
+        *integral = (akqi_ray_sum){step * (sum.above + sum.below), step * sum.magnitude,
+                                   reducible + irreducible};
         if (halvings >= LEAST_HALVINGS &&
             (integral->error <= rtol * akqi_size(integral->value) / 2 ||
              reducible <= irreducible)) {

@@ -28,17 +28,17 @@ typedef struct akqi_fault {
 } akqi_fault;
 
 /* `magnitude` is what the value would be if nothing in it had cancelled. */
-typedef struct akqi_estimate {
+typedef struct akqi_ray_sum {
     akqi_complex value;
     long double magnitude, error;
-} akqi_estimate;
+} akqi_ray_sum;
 
 /* Gives g(z), and g at the conjugate of z. */
-typedef akqi_fault akqi_ray_fn(void *context, double complex z, akqi_estimate *above,
-                               akqi_estimate *below);
+typedef akqi_fault akqi_ray_fn(void *context, double complex z, akqi_ray_sum *above,
+                               akqi_ray_sum *below);
 
 /* Refines until the error is within rtol of the value, or can fall no further. */
 akqi_fault akqi_rays_integrate(akqi_rays *rays, akqi_ray_fn *g, void *context, double rtol,
-                               akqi_estimate *integral);
+                               akqi_ray_sum *integral);
 
 #endif

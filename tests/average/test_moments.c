@@ -331,7 +331,7 @@ END_TEST
 SUITE(moments, ON_EVERY_ISA) {
     tcase_add_loop_test(tests, reference_values_by_catalog, 0, 3);
     tcase_add_loop_test(tests, reference_values_by_catalog, 4, COUNT(rows));
-    tcase_add_loop_test(tests, gain_and_net_of_any_order, 0, 12);
+    add_long_loop(tests, gain_and_net_of_any_order, 0, 12);
     tcase_add_test(tests, whole_orders_reduce);
     tcase_add_test(tests, the_catalog_knows_what_exists);
     tcase_add_test(tests, one_size_is_a_mode);

@@ -209,5 +209,5 @@ START_TEST(no_error_is_a_lie) {
 END_TEST
 
 SUITE(property, ON_BEST_ISA) {
-    tcase_add_loop_test(tests, no_error_is_a_lie, 0, BLOCKS);
+    add_long_loop(tests, no_error_is_a_lie, 0, BLOCKS);
 }

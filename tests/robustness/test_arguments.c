@@ -104,7 +104,8 @@ static void sweep_together(const call *c, const arguments *usual, const subject 
     for (int trial = 0; trial < trials; trial++) {
         arguments a = *usual;
         for (int k = 0; k < reals; k++) {
-            const double listed = hostile_reals[(size_t)uniform(&seed, 0, COUNT(hostile_reals))];
+            const double listed =
+                hostile_reals[(size_t)uniform(&seed, 0, 1e6) % COUNT(hostile_reals)];
             const double x = trial % 2 == 0 ? listed : log_uniform(&seed, 1e-200, 1e200);
             a.real[k] = is_in_range(&c->reals[k], x) && uniform(&seed, 0, 3) < 2 ? x : a.real[k];
         }
@@ -192,9 +193,9 @@ START_TEST(names_and_distributions_may_be_garbage) {
 END_TEST
 
 SUITE(arguments, ON_BEST_ISA) {
-    tcase_add_loop_test(tests, each_argument_in_turn, 0, call_count());
-    tcase_add_loop_test(tests, several_extremes_at_once, 0, call_count());
-    tcase_add_loop_test(tests, each_parameter_of_each_kernel, 0, subject_count());
+    add_long_loop(tests, each_argument_in_turn, 0, call_count());
+    add_long_loop(tests, several_extremes_at_once, 0, call_count());
+    add_long_loop(tests, each_parameter_of_each_kernel, 0, subject_count());
     tcase_add_test(tests, functions_without_a_status_take_anything);
     tcase_add_test(tests, names_and_distributions_may_be_garbage);
 }

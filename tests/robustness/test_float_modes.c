@@ -87,6 +87,7 @@ START_TEST(the_callers_flags_survive) {
     const subject s = make_subject(SCALAR_SUBJECT, NULL);
     volatile double huge = DBL_MAX;
     huge *= 2;
+    ck_assert(isinf(huge));
     for (int i = 0; i < call_count(); i++) {
         const arguments a = usual_arguments(call_at(i), s.kernel);
         (void)run_call(call_at(i), &a);

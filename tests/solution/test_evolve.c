@@ -336,10 +336,10 @@ END_TEST
 SUITE(evolve, ON_BEST_ISA) {
     tcase_add_loop_test(tests, constant_and_additive_kernels_over_ten_decades, 0, 5);
     tcase_add_test(tests, random_sums_of_powers_meet_the_tolerance);
-    tcase_add_loop_test(tests, a_kernel_that_only_nearly_gels_goes_on, 1, 4);
+    add_long_loop(tests, a_kernel_that_only_nearly_gels_goes_on, 1, 4);
     tcase_add_test(tests, time_that_stands_still_for_decades_is_not_gelation);
     tcase_add_loop_test(tests, gelation_keeps_the_earlier_values, 0, 2);
-    tcase_add_loop_test(tests, gel_time_is_found_to_either_side, 0, 4);
+    add_long_loop(tests, gel_time_is_found_to_either_side, 0, 4);
     tcase_add_test(tests, too_close_to_gelation_is_a_missed_tolerance);
     tcase_add_test(tests, fuchs_agrees_with_time_steps);
     tcase_add_test(tests, a_declared_degree_takes_one_integral_and_is_tested);

@@ -6,7 +6,7 @@ const call *call_at(int index) {
     const call *const lists[] = {rule_calls, kernel_calls, average_calls};
     for (size_t i = 0; i < COUNT(lists); i++) {
         for (const call *c = lists[i]; c->name != NULL; c++) {
-            if (index-- == 0) {
+            if (!((c->features & IS_SLOW) && is_thinned()) && index-- == 0) {
                 return c;
             }
         }

@@ -40,7 +40,8 @@ enum {
     EVALUATES = 2, /* it asks its kernel, or a callback of its own, for values */
     FILLS_ARRAY = 4,
     HAS_RTOL = 8, /* as its last real argument */
-    NEVER_ALLOCATES = 16
+    NEVER_ALLOCATES = 16,
+    IS_SLOW = 32 /* left out of a thinned run */
 };
 
 typedef struct call {

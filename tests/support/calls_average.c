@@ -192,7 +192,8 @@ const call average_calls[] = {
      {P_AND_Q(1.5), MOMENTS}, {{0}}},
     {"akq_number_density", number_density, number_density_truth, NEVER_ALLOCATES, {"n"},
      {MOMENTS, {"v", 2e-18, NOT_NEGATIVE}}, {{0}}},
-    {"akq_evolve", evolve, evolve_truth, INTEGRATES | FILLS_ARRAY, {"kernel", "t", "m0_t"},
+    {"akq_evolve", evolve, evolve_truth, INTEGRATES | FILLS_ARRAY | IS_SLOW,
+     {"kernel", "t", "m0_t"},
      {MOMENTS, {"t", 1e8, NOT_NEGATIVE}, RTOL}, {{"n", 1, 0, ANY_LENGTH}}},
     {0}};
 /* clang-format on */

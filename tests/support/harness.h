@@ -4,6 +4,7 @@
 
 #include <check.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -25,6 +26,14 @@ void register_suite(const char *name, suite_reach reach, add_tests_fn *add_tests
         register_suite(#name, reach, add_tests_of_##name);                                         \
     }                                                                                              \
     static void add_tests_of_##name(TCase *tests)
+
+/* An emulator is some fifty times slower. There the variable AKQ_TEST_THIN is set, and the longest
+ * loops take one case in four. */
+bool is_thinned(void);
+
+#define add_long_loop(tests, test, start, end)                                                     \
+    for (int index = (start); index < (int)(end); index += is_thinned() ? 4 : 1)                   \
+    tcase_add_loop_test(tests, test, index, index + 1)
 
 /* Unlike Check's own, these cost nothing when they pass, so they may stand in long loops. */
 #define ASSERT_THAT(condition, ...)                                                                \

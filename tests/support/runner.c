@@ -32,6 +32,10 @@ void register_suite(const char *name, suite_reach reach, add_tests_fn *add_tests
     suites[suite_count++] = (struct suite){name, reach, add_tests};
 }
 
+bool is_thinned(void) {
+    return getenv("AKQ_TEST_THIN") != NULL;
+}
+
 /* LAPACK's error handler ends a process with status 0, which Check would count as a pass. */
 static bool test_is_running;
 

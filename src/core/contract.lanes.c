@@ -1,4 +1,4 @@
-#include "quadrature/weigh.h"
+#include "core/contract.h"
 
 #include "core/lanes.h"
 
@@ -6,7 +6,7 @@ typedef struct totals {
     lanes sum, magnitude;
 } totals;
 
-/* Adds `count` ≤ LANES columns. The weights fall, so the last row comes first. */
+/* Adds `count` ≤ LANES columns. Laguerre weights fall, so the last row comes first. */
 LANES_INLINE void add_columns(totals *all, size_t rows, const double *row_weights, size_t count,
                               const double *column_weights, const double *beta, size_t stride) {
     lanes sum = lanes_of(0.0);
@@ -22,9 +22,9 @@ LANES_INLINE void add_columns(totals *all, size_t rows, const double *row_weight
     all->magnitude = lanes_fma(magnitude, weight, all->magnitude);
 }
 
-akqi_total AKQI_FOR_THIS_ISA(akqi_weigh)(size_t rows, const double *row_weights, size_t columns,
-                                         const double *column_weights, const double *beta,
-                                         size_t stride) {
+akqi_total AKQI_FOR_THIS_ISA(akqi_contract)(size_t rows, const double *row_weights, size_t columns,
+                                            const double *column_weights, const double *beta,
+                                            size_t stride) {
     totals all = {lanes_of(0.0), lanes_of(0.0)};
     size_t j = columns / LANES * LANES;
     if (j < columns) {
