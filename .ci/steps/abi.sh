@@ -35,7 +35,7 @@ breaks() {
 breaks "1 Removed" lib/akquad.map '/akq_simd;/d'
 breaks "Removed" lib/akquad.map 's/AKQUAD_1\.0/AKQUAD_2.0/'
 breaks "return type changed" src/core/version.c \
-    's/^const char \*akq_version/#undef akq_version\nconst int *akq_version/; s/return /&(const void *)/
+    's/^const char \*akq_version/#undef akq_version\nAKQ_API const int *akq_version/; s/return /&(const void *)/
      1i #define akq_version as_declared'
 breaks "offset changed" include/akquad/average.h 's/^    double p; /    double first, p; /'
 breaks "AKQ_MAX_POINTS 20000" include/akquad/rule.h 's/(AKQ_MAX_POINTS) 20000/\1 19999/'
@@ -46,7 +46,7 @@ edit include/akquad/version.h 's/(AKQ_VERSION_MINOR) [0-9]+/\1 99/
 edit include/akquad/status.h 's/AKQ_EGELATION = 10/&, AKQ_EADDED = 99/'
 edit src/core/version.c '$ a int akq_added(void) { return AKQ_ADDED; }'
 edit lib/akquad.map '$ a AKQUAD_1.99 { global: akq_added; } AKQUAD_1.0;'
-edit src/kernel/kernel.h 's/^struct akq_kernel \{/& double added;/'
+edit src/kernel/object.h 's/^struct akq_kernel \{/& double added;/'
 check
 nm -D "$tree/build/abi/libakquad.so.1" | grep akq_added@@AKQUAD_1.99
 echo "passed: a new function, constant, status and private member"
