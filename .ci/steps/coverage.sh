@@ -3,5 +3,6 @@
 source "$(dirname "$0")/../step.sh"
 
 find "$work" -name '*.gcda' -delete
-build CFLAGS="-O1 -fno-inline --coverage" test
+export AKQ_TEST_THIN=1
+build CFLAGS="-O1 -fno-inline --coverage -fprofile-update=atomic" test
 gcovr --root . --filter src/ --print-summary --fail-under-line 95 "$work/src"

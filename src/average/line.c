@@ -164,21 +164,31 @@ static akq_status split(work *job, akqi_piece *left) {
     return append(job, right);
 }
 
+static akq_status settle_at_pole(const work *job, akqi_piece *panel) {
+    double factor = 1;
+    AKQI_TRY(akqi_examine_pole(job->line, (panel->from + panel->to) / 2, &factor));
+    panel->estimate.error *= factor;
+    panel->stage = SETTLED;
+    return AKQ_OK;
+}
+
 static akq_status refine_panel(work *job, size_t index) {
     akqi_piece panel = job->space->pieces[index];
-    const double middle = (panel.from + panel.to) / 2;
-    if (panel.to - panel.from < 16 * akqi_nudge(middle)) {
-        double factor = 1;
-        AKQI_TRY(akqi_examine_pole(job->line, middle, &factor));
-        panel.estimate.error *= factor;
-        panel.stage = SETTLED;
-    } else if (panel.rule == SHORT && panel.is_smooth) {
+    const double nudges = (panel.to - panel.from) / akqi_nudge((panel.from + panel.to) / 2);
+    if (nudges < 16) {
+        return settle_at_pole(job, &job->space->pieces[index]);
+    }
+    const bool is_promising = panel.rule == SHORT && panel.is_smooth;
+    if (is_promising) {
         panel.rule = LONG;
         panel.splits = 1;
-        AKQI_TRY(evaluate(job, &panel));
-    } else {
-        AKQI_TRY(split(job, &panel));
     }
+    const akq_status status = is_promising ? evaluate(job, &panel) : split(job, &panel);
+    /* This close to a pole, a node may round onto it. */
+    if (status == AKQ_ENONFINITE && nudges < 0x1p14) {
+        return settle_at_pole(job, &job->space->pieces[index]);
+    }
+    AKQI_TRY(status);
     job->space->pieces[index] = panel;
     return AKQ_OK;
 }

@@ -229,6 +229,15 @@ START_TEST(slow_tails_and_singular_diagonals) {
 }
 END_TEST
 
+/* The difference of two exponential volumes is exponential too. */
+START_TEST(a_pole_that_rounding_blurs_keeps_a_true_error) {
+    akq_result mean;
+    ASSERT_FAILS(mean_of_shape((shape){"cusp", -0.5}, akq_exponential(1), 1e-10, &mean), AKQ_ETOL,
+                 "rtol");
+    ck_assert(fabs(mean.value - tgamma(0.5)) <= mean.error && mean.error < 1e-5);
+}
+END_TEST
+
 START_TEST(divergence_is_never_a_number) {
     const struct {
         shape form;
@@ -240,6 +249,7 @@ START_TEST(divergence_is_never_a_number) {
         {{"fm", 3}, akq_gamma(1e-25, 0.5)},
         {{"total", -2.1}, akq_exponential(1)},
         {{"cusp", -1}, akq_lognormal(1, 2)},
+        {{"cusp", -1}, akq_exponential(1)},
         {{"rise", 1.1}, akq_exponential(1)},
         {{"rise", 1}, akq_exponential(1)},
         {{"rise", 1e-4}, akq_lognormal(1, 1.5)},
@@ -340,7 +350,8 @@ SUITE(moments, ON_EVERY_ISA) {
 SUITE(moments_by_callback, ON_BEST_ISA) {
     tcase_add_loop_test(tests, reference_values_by_callback, 0, COUNT(rows));
     tcase_add_loop_test(tests, slow_tails_and_singular_diagonals, 0, 11);
-    tcase_add_loop_test(tests, divergence_is_never_a_number, 0, 11);
+    tcase_add_loop_test(tests, divergence_is_never_a_number, 0, 12);
+    tcase_add_test(tests, a_pole_that_rounding_blurs_keeps_a_true_error);
     tcase_add_loop_test(tests, failed_values_count_where_they_matter, 0, 2);
     tcase_add_test(tests, cmaq_correction_factors);
     tcase_add_test(tests, a_false_symmetry_is_found);

@@ -25,12 +25,12 @@ typedef struct problem {
     edge edge; /* of the first term */
     double place;
     bool is_kink, is_known; /* known: declared, or on the diagonal */
+    bool is_symmetric;      /* the kernel is the terms plus their mirror image, and says so */
     akq_change change;
     double order, rtol;
 } problem;
 
-static double kernel_value(double v, double w, void *data) {
-    const problem *p = data;
+static double terms_value(const problem *p, double v, double w) {
     const double reached = (p->edge == EDGE_IN_W ? w : v) / p->place;
     const double inside = 1 - (p->edge == EDGE_IN_RATIO ? reached / w : reached);
     double sum = 0;
@@ -44,6 +44,11 @@ static double kernel_value(double v, double w, void *data) {
     return sum;
 }
 
+static double kernel_value(double v, double w, void *data) {
+    const problem *p = data;
+    return terms_value(p, v, w) + (p->is_symmetric ? terms_value(p, w, v) : 0);
+}
+
 static long double moment_below(const problem *p, edge edge, long double a, long double b) {
     const long double share = edge == NO_EDGE     ? 1
                               : edge == EDGE_IN_V ? share_below(p->f, a, p->place)
@@ -52,9 +57,9 @@ static long double moment_below(const problem *p, edge edge, long double a, long
     return share * whole_moment(p->f, a) * whole_moment(p->g, b);
 }
 
-/* Adds weight · E[v^a w^b β] to the truth, and the size of what went into that to *size. */
-static void add_moment(const problem *p, long double weight, long double a, long double b,
-                       long double *truth, long double *size) {
+/* Adds weight · E[v^a w^b terms] to the truth, and the size of what went into that to *size. */
+static void add_terms(const problem *p, long double weight, long double a, long double b,
+                      long double *truth, long double *size) {
     for (size_t i = 0; i < p->count; i++) {
         const power *term = &p->terms[i];
         const edge edge = i == 0 ? p->edge : NO_EDGE;
@@ -68,6 +73,14 @@ static void add_moment(const problem *p, long double weight, long double a, long
                       moment_below(p, edge, a + term->a + (edge != EDGE_IN_W),
                                    b + term->b + (edge == EDGE_IN_W) - (edge == EDGE_IN_RATIO));
         }
+    }
+}
+
+static void add_moment(const problem *p, long double weight, long double a, long double b,
+                       long double *truth, long double *size) {
+    add_terms(p, weight, a, b, truth, size);
+    if (p->is_symmetric) {
+        add_terms(p, weight, b, a, truth, size);
     }
 }
 
@@ -131,9 +144,13 @@ static void place_edge(uint64_t *seed, problem *p) {
     }
 }
 
+static uint64_t seed_of(uint64_t number) {
+    const uint64_t spread = (number + 1) * 0x9e3779b97f4a7c15U;
+    return spread ^ (spread >> 29);
+}
+
 static problem random_problem(uint64_t number) {
-    uint64_t seed = (number + 1) * 0x9e3779b97f4a7c15U;
-    seed ^= seed >> 29;
+    uint64_t seed = seed_of(number);
     problem p = {.edge = chance(&seed, 0.4) ? NO_EDGE : (edge)uniform(&seed, 1, 4)};
     const bool is_gamma = chance(&seed, 0.5);
     const double apart = p.edge == EDGE_IN_RATIO && chance(&seed, 0.8) ? 3 : 1e12;
@@ -161,6 +178,7 @@ static problem random_problem(uint64_t number) {
               : chance(&seed, 0.5) ? 0
                                    : uniform(&seed, 0, 2);
     p.rtol = log_uniform(&seed, 1e-12, 1e-2);
+    p.is_symmetric = p.unit_w == p.unit_v && chance(&seed, 0.6);
     return p;
 }
 
@@ -176,6 +194,9 @@ static void check_case(uint64_t number) {
     akq_kernel *kernel = callback_kernel(kernel_value, &p);
     if (p.is_known && (p.edge == EDGE_IN_V || p.edge == EDGE_IN_W)) {
         ASSERT_OK(akq_kernel_declare_break(kernel, p.place));
+    }
+    if (p.is_symmetric) {
+        ASSERT_OK(akq_kernel_declare_symmetric(kernel));
     }
     akq_result result;
     const akq_status status = akq_collision_moment(kernel, dist_of(p.f), dist_of(p.g), p.change,
@@ -198,16 +219,71 @@ static void check_case(uint64_t number) {
                 result.value, result.error, truth);
 }
 
-START_TEST(no_error_is_a_lie) {
+static uint64_t case_count(void) {
     const char *wanted = getenv("AKQ_TEST_CASES");
     const uint64_t cases = wanted != NULL ? strtoull(wanted, NULL, 10) : 2000;
     ck_assert_uint_ge(cases, BLOCKS);
-    for (uint64_t number = (uint64_t)_i; number < cases; number += BLOCKS) {
+    return cases;
+}
+
+START_TEST(no_error_is_a_lie) {
+    for (uint64_t number = (uint64_t)_i; number < case_count(); number += BLOCKS) {
         check_case(number);
+    }
+}
+END_TEST
+
+/* Cases from the long run: a jump at the end of a tail, a jump on a seam between panels, and terms
+ * that hide beyond the grid, off its axes, in its corner and between two rungs. */
+START_TEST(rare_cases) {
+    const uint64_t numbers[] = {14511, 31913, 48183, 38458, 53289, 57151, 88455};
+    check_case(numbers[_i]);
+}
+END_TEST
+
+static double through_catalog(double v, double w, void *kernel) {
+    double beta = 0;
+    return akq_kernel_eval(kernel, 1, &v, &w, &beta) == AKQ_OK ? beta : INFINITY;
+}
+
+/* The integrators take shortcuts on what the catalog says of a kernel, and none on a callback. */
+static void check_catalog_case(uint64_t number) {
+    const char *const names[] = {"sd", "settling", "long", "fuchs", "continuum"};
+    uint64_t seed = seed_of(number);
+    akq_kernel *catalog = named_kernel(names[(size_t)uniform(&seed, 0, 5)]);
+    akq_kernel *callback = callback_kernel(through_catalog, catalog);
+    ASSERT_OK(akq_kernel_declare_break(callback, 5.236e-13));
+    akq_dist modes[2];
+    for (size_t i = 0; i < 2; i++) {
+        const bool is_gamma = chance(&seed, 0.5);
+        test_mode mode = random_mode(&seed, is_gamma, log_uniform(&seed, 1e-24, 1e-9));
+        mode.shape = is_gamma ? fmax(mode.shape, 0.8) : mode.shape;
+        modes[i] = i == 1 && chance(&seed, 0.4) ? modes[0] : dist_of(mode);
+    }
+    const akq_change change = (akq_change)uniform(&seed, 0, 3);
+    const double order = change == AKQ_LOSS && chance(&seed, 0.6) ? 0 : uniform(&seed, 0, 3);
+    const double rtol = log_uniform(&seed, 1e-12, 1e-2);
+    akq_result fast;
+    akq_result slow;
+    ASSERT_OK(akq_collision_moment(catalog, modes[0], modes[1], change, order, rtol, &fast));
+    ASSERT_OK(akq_collision_moment(callback, modes[0], modes[1], change, order,
+                                   fmax(rtol / 1e4, 1e-12), &slow));
+    ASSERT_THAT(fabs(fast.value - slow.value) <= fast.error + slow.error,
+                "catalog case %d: %.17g ± %g, and %.17g by callback", (int)number, fast.value,
+                fast.error, slow.value);
+    akq_kernel_free(callback);
+    akq_kernel_free(catalog);
+}
+
+START_TEST(the_catalog_agrees_with_a_callback) {
+    for (uint64_t number = 0; number < case_count() / 50; number++) {
+        check_catalog_case(number);
     }
 }
 END_TEST
 
 SUITE(property, ON_BEST_ISA) {
     add_long_loop(tests, no_error_is_a_lie, 0, BLOCKS);
+    tcase_add_loop_test(tests, rare_cases, 0, 7);
+    tcase_add_test(tests, the_catalog_agrees_with_a_callback);
 }

@@ -37,15 +37,6 @@ static double parameter_of(const akq_kernel *kernel, const char *name) {
     return value;
 }
 
-/* Frees its parts, which the sum must have copied. */
-static akq_kernel *sum_of(akq_kernel *a, akq_kernel *b) {
-    akq_kernel *sum = NULL;
-    ASSERT_OK(akq_kernel_new_sum(a, b, &sum));
-    akq_kernel_free(a);
-    akq_kernel_free(b);
-    return sum;
-}
-
 START_TEST(a_matrix_is_row_major) {
     akq_kernel *kernel = callback_kernel(lopsided, NULL);
     const double v[] = {1, 2};

@@ -123,6 +123,8 @@ END_TEST
 SUITE(callbacks, ON_EVERY_ISA) {
     tcase_add_loop_test(tests, values_that_are_not_finite_or_not_written, 0, CONDUCTED_SUBJECTS);
     tcase_add_loop_test(tests, an_abort_ends_the_call_at_once, BATCH_SUBJECT, CONDUCTED_SUBJECTS);
-    tcase_add_test(tests, noise_is_noticed_within_the_budget);
+    if (!is_thinned()) {
+        tcase_add_test(tests, noise_is_noticed_within_the_budget);
+    }
     tcase_add_loop_test(tests, a_callback_may_call_the_library, 0, CONDUCTED_SUBJECTS);
 }

@@ -25,14 +25,6 @@ static double power_terms(double v, double w, void *data) {
     return sum;
 }
 
-static akq_kernel *sum_of(akq_kernel *a, akq_kernel *b) {
-    akq_kernel *sum = NULL;
-    ASSERT_OK(akq_kernel_new_sum(a, b, &sum));
-    akq_kernel_free(a);
-    akq_kernel_free(b);
-    return sum;
-}
-
 static akq_kernel *kernel_of(model *self) {
     akq_kernel *terms = callback_kernel(power_terms, self);
     if (!self->has_long) {

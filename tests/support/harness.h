@@ -27,8 +27,8 @@ void register_suite(const char *name, suite_reach reach, add_tests_fn *add_tests
     }                                                                                              \
     static void add_tests_of_##name(TCase *tests)
 
-/* An emulator is some fifty times slower. There the variable AKQ_TEST_THIN is set, and the longest
- * loops take one case in four. */
+/* Where the suite runs many times slower, as under an emulator, the variable AKQ_TEST_THIN is set.
+ * The longest loops then take one case in four, and the slowest calls are left out. */
 bool is_thinned(void);
 
 #define add_long_loop(tests, test, start, end)                                                     \
@@ -71,6 +71,15 @@ static inline akq_kernel *callback_kernel(akq_kernel_fn *fn, void *data) {
     akq_kernel *kernel = NULL;
     ASSERT_OK(akq_kernel_new(fn, data, &kernel));
     return kernel;
+}
+
+/* Frees its parts, which the sum must have copied. */
+static inline akq_kernel *sum_of(akq_kernel *a, akq_kernel *b) {
+    akq_kernel *sum = NULL;
+    ASSERT_OK(akq_kernel_new_sum(a, b, &sum));
+    akq_kernel_free(a);
+    akq_kernel_free(b);
+    return sum;
 }
 
 /* Seeded random numbers: Knuth's 64-bit linear congruential generator, top 53 bits. */
