@@ -22,9 +22,13 @@ static int power_of(size_t probe) {
 static void fill_powers(double at_two, double at_step, double powers[PROBES]) {
     const double inverse = 1 / at_step;
     powers[0] = at_two;
-    for (size_t i = 1; i < PROBES; i++) {
-        const double before = i == 1 || i == BELOW + 1 ? 1 : powers[i - 1];
-        powers[i] = before * (i <= BELOW ? inverse : at_step);
+    double power = 1;
+    for (size_t i = 1; i <= BELOW; i++) {
+        powers[i] = power *= inverse;
+    }
+    power = 1;
+    for (size_t i = BELOW + 1; i < PROBES; i++) {
+        powers[i] = power *= at_step;
     }
 }
 
@@ -33,6 +37,7 @@ static akq_status choose(const akq_kernel *kernel, const akqi_known *known, prob
     const double *sides[] = {known->beta, known->swapped != NULL ? known->swapped : known->beta};
     size_t best = 0;
     size_t best_side = 0;
+    double largest = 0;
     double total = 0;
     for (size_t side = 0; side < (known->swapped != NULL ? 2U : 1U); side++) {
         for (size_t i = 0; i < known->count; i++) {
@@ -42,7 +47,8 @@ static akq_status choose(const akq_kernel *kernel, const akqi_known *known, prob
                                  : akqi_kernel_blame(kernel, known->w[i], known->v[i], beta);
             }
             total += fabs(beta) * known->v[i];
-            if (fabs(beta) > fabs(sides[best_side][best])) {
+            if (fabs(beta) > largest) {
+                largest = fabs(beta);
                 best = i;
                 best_side = side;
             }

@@ -88,7 +88,7 @@ void matrix(const std::string &title, const std::vector<double> &v, const std::v
 
 // Each thread has a kernel of its own and an equal share of the cells.
 double field(size_t threads) {
-    constexpr size_t cells = 200000;
+    constexpr size_t cells = 50000;
     std::vector<double> totals(threads);
     std::vector<std::thread> team;
     team.reserve(threads);
@@ -117,7 +117,7 @@ void cells() {
     matrix("128 x 128 Fuchs matrix", bins, bins, 8);
     matrix("the same, on two sets of bins", bins, volume_bins(128, 2e-27), 0);
     row(
-        "200000 cells on two threads", [] { return field(2); }, "one thread",
+        "50000 cells on two threads", [] { return field(2); }, "one thread",
         [] { return field(1); }, 1.8);
 }
 
