@@ -86,26 +86,43 @@ void matrix(const std::string &title, const std::vector<double> &v, const std::v
     row(title, ours, "a hoisted scalar loop", peer, aim);
 }
 
-// Each thread has a kernel of its own and an equal share of the cells.
-double field(size_t threads) {
-    constexpr size_t cells = 50000;
+// Gives each thread an equal share of the cells.
+double field(size_t threads, size_t cells, double (*compute)(size_t share)) {
     std::vector<double> totals(threads);
     std::vector<std::thread> team;
     team.reserve(threads);
-    for (size_t member = 0; member < threads; member++) {
-        team.emplace_back([&totals, member, threads] {
-            const Kernel kernel = named("fuchs");
-            double total = 0;
-            for (size_t cell = member; cell < cells; cell += threads) {
-                total += our_cell(kernel.get());
-            }
-            totals[member] = total;
-        });
+    for (double &total : totals) {
+        team.emplace_back([=, &total] { total = compute(cells / threads); });
     }
     for (std::thread &member : team) {
         member.join();
     }
     return totals[0];
+}
+
+double our_share(size_t cells) {
+    const Kernel kernel = named("fuchs");
+    double total = 0;
+    for (size_t cell = 0; cell < cells; cell++) {
+        total += our_cell(kernel.get());
+    }
+    return total;
+}
+
+// Shares nothing and calls no library but libm, so it shows what the machine gives two threads.
+double control_share(size_t cells) {
+    Air air(kelvin);
+    double total = 0;
+    for (size_t cell = 0; cell < cells; cell++) {
+        total += callback(1e-21, 3e-21, &air);
+    }
+    return total;
+}
+
+void two_threads(const std::string &title, size_t cells, double (*compute)(size_t), double aim) {
+    row(
+        title, [=] { return field(2, cells, compute); }, "one thread",
+        [=] { return field(1, cells, compute); }, aim);
 }
 
 } // namespace
@@ -116,9 +133,8 @@ void cells() {
     const std::vector<double> bins = volume_bins(128, 1e-27);
     matrix("128 x 128 Fuchs matrix", bins, bins, 8);
     matrix("the same, on two sets of bins", bins, volume_bins(128, 2e-27), 0);
-    row(
-        "50000 cells on two threads", [] { return field(2); }, "one thread",
-        [] { return field(1); }, 1.8);
+    two_threads("50000 cells on two threads", 50000, our_share, 1.8);
+    two_threads("control: a scalar loop on two threads", 120000, control_share, 0);
 }
 
 } // namespace bench
