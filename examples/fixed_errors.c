@@ -21,23 +21,32 @@ static void compare(const akq_kernel *kernel, akq_dist f, akq_dist g, akq_change
     }
 }
 
-static akq_dist mode_of(size_t size, double sigma_g) {
-    const double d = diameters[size];
-    return sigma_g > 0 ? akq_lognormal(d, sigma_g) : akq_exponential(acos(-1) / 6 * d * d * d);
+typedef struct family {
+    const char *name;
+    double shape; /* 0 for lognormals */
+} family;
+
+static akq_dist mode_of(family modes, double d, double sigma_g) {
+    return modes.shape > 0 ? akq_gamma(acos(-1) / 6 * d * d * d, modes.shape)
+                           : akq_lognormal(d, sigma_g);
 }
 
-/* Every mode with every other of its width; a width of 0 stands for exponentials. */
-static void compare_all(const akq_kernel *kernel, double sigma_g, akq_change change, double order,
-                        double *worst) {
-    for (size_t i = 0; i < COUNT(diameters); i++) {
-        for (size_t j = 0; j < COUNT(diameters); j++) {
-            compare(kernel, mode_of(i, sigma_g), mode_of(j, sigma_g), change, order, worst);
+/* Takes every mode with every other of its width. */
+static void print_row(const char *name, family modes, const char *what, akq_change change,
+                      double order) {
+    akq_kernel *kernel = NULL;
+    require(akq_kernel_new_named(name, &kernel));
+    double worst[COUNT(points)] = {0};
+    for (size_t k = 0; k < (modes.shape > 0 ? 1 : COUNT(widths)); k++) {
+        for (size_t i = 0; i < COUNT(diameters); i++) {
+            for (size_t j = change == AKQ_LOSS && order == 0 ? i : 0; j < COUNT(diameters); j++) {
+                compare(kernel, mode_of(modes, diameters[i], widths[k]),
+                        mode_of(modes, diameters[j], widths[k]), change, order, worst);
+            }
         }
     }
-}
-
-static void print_row(const char *name, const char *modes, const char *what, const double *worst) {
-    printf("| `%s` | %s | %s |", name, modes, what);
+    akq_kernel_free(kernel);
+    printf("| `%s` | %s | %s |", name, modes.name, what);
     for (size_t i = 0; i < COUNT(points); i++) {
         printf(worst[i] < 1e-11 ? " <1e-11 |" : " %.0e |", worst[i]);
     }
@@ -45,17 +54,8 @@ static void print_row(const char *name, const char *modes, const char *what, con
 }
 
 static void print_rows(const char *name, const char *what, akq_change change, double order) {
-    akq_kernel *kernel = NULL;
-    require(akq_kernel_new_named(name, &kernel));
-    double lognormal[COUNT(points)] = {0};
-    double exponential[COUNT(points)] = {0};
-    for (size_t i = 0; i < COUNT(widths); i++) {
-        compare_all(kernel, widths[i], change, order, lognormal);
-    }
-    compare_all(kernel, 0, change, order, exponential);
-    print_row(name, "lognormal", what, lognormal);
-    print_row(name, "exponential", what, exponential);
-    akq_kernel_free(kernel);
+    print_row(name, (family){"lognormal", 0}, what, change, order);
+    print_row(name, (family){"exponential", 1}, what, change, order);
 }
 
 int main(void) {
@@ -69,5 +69,7 @@ int main(void) {
     print_rows("fuchs", "LOSS, 1", AKQ_LOSS, 1);
     print_rows("fuchs", "GAIN, 2/3", AKQ_GAIN, 2.0 / 3);
     print_rows("fuchs", "NET, 2/3", AKQ_NET, 2.0 / 3);
+    print_row("fuchs", (family){"gamma, shape 3", 3}, "mean", AKQ_LOSS, 0);
+    print_row("fuchs", (family){"gamma, shape 0.7", 0.7}, "mean", AKQ_LOSS, 0);
     return 0;
 }

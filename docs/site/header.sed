@@ -1,2 +1,2 @@
 # Keeps the full stop of "Eq. 9" from ending a brief description.
-s/\b(Eqs?|Fig)\. /\1.\&nbsp;/g
+s/\b(Eqs?|Fig)\. /\1.\\ /g

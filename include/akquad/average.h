@@ -109,11 +109,13 @@ AKQ_API akq_status akq_collision_moment(const akq_kernel *kernel, akq_dist f, ak
 /**
  * The collision moment on a fixed grid, cheap enough for every cell of a model.
  *
- * It is smooth in every parameter, takes no lock and never allocates. It has no error estimate: the
- * manual gives measured errors, and akq_collision_moment() checks any other case.
+ * It takes no lock and never allocates. Its points move smoothly with every parameter, so it is as
+ * smooth as the kernel is. It has no error estimate: the manual gives measured errors, and
+ * akq_collision_moment() checks any other case. The mean kernel is #AKQ_LOSS of order 0.
  * @param kernel,f,g,change,order As for akq_collision_moment().
  * @param points The points an axis, 2 to 64. For the Fuchs mean, 8 reach 1e-4 over lognormals with
- * sigma_g up to 2.2, and 16 over exponentials.
+ * sigma_g up to 2.2, and 16 over exponentials. Gamma shapes below 1 need 32 or 64, and a kernel
+ * with a kink or a jump stays per cents off.
  * @param[out] moment The moment.
  * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ELAPACK, #AKQ_ENONFINITE, #AKQ_EABORT, #AKQ_ERANGE, or
  * #AKQ_EDIVERGE where a catalog kernel's moment does not exist. A callback's is not examined.

@@ -106,11 +106,14 @@ static akq_status refuse(const akq_kernel *kernel, const probes *tried, size_t i
     if (fabs(swapped - tried->beta[i]) > threshold * fabs(swapped)) {
         return akqi_refuse_symmetry(v, w, tried->beta[i], swapped);
     }
-    return AKQI_FAIL(AKQ_EPROPERTY,
-                     "the kernel is not homogeneous of %s degree %.15g: at v = %g, w = %g it is "
-                     "%.12g, not %.12g; akq_mean takes any kernel",
-                     isnan(traits->degree) ? "its local" : "the declared", q, v, w, tried->beta[i],
-                     expected);
+    akqi_set_message("the kernel is not homogeneous");
+    if (!isnan(traits->degree)) {
+        akqi_extend_message(" of the declared degree %.15g", q);
+    }
+    akqi_extend_message(": near v = 1 its degree is %.15g, and at v = %g, w = %g it is %.12g, not "
+                        "%.12g; akq_mean takes any kernel",
+                        log2(tried->beta[0] / tried->base[0]), v, w, tried->beta[i], expected);
+    return AKQ_EPROPERTY;
 }
 
 akq_status akqi_probe_degree(const akq_kernel *kernel, const akqi_known *known, double rtol,

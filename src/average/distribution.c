@@ -27,7 +27,7 @@ akq_status akqi_check_dist(const char *name, const akq_dist *f) {
     const double shape = f->parameter[1];
     AKQI_REQUIRE(akqi_is_positive(size), "%s: %s must be finite and positive, not %g", name,
                  is_gamma ? "mean_volume" : "median_diameter", size);
-    AKQI_REQUIRE(akqi_is_positive(shape) && (is_gamma || shape >= 1), "%s: %s, not %g", name,
+    AKQI_REQUIRE(akqi_is_positive(shape) && (is_gamma || shape >= 1), "%s: %s, not %.16g", name,
                  is_gamma ? "shape must be finite and positive"
                           : "sigma_g must be finite and at least 1",
                  shape);

@@ -158,7 +158,9 @@ static akq_status integrate_line(task *job, akqi_estimate *integral) {
 static akq_status integrate(task *job, akqi_estimate *integral) {
     const akqi_traits *traits = akqi_kernel_traits(job->kernel);
     if (!traits->has_callback && isnan(traits->degree)) {
-        return AKQI_FAIL(AKQ_EPROPERTY, "the kernel is not homogeneous; akq_mean takes any kernel");
+        return AKQI_FAIL(
+            AKQ_EPROPERTY,
+            "the kernel is not homogeneous with these parameters; akq_mean takes any kernel");
     }
     if (!traits->has_callback && traits->axis_power <= -1) {
         return diverges();

@@ -73,16 +73,18 @@ static akq_status sample_inner(void *context, const akqi_request *request, akqi_
     AKQI_TRY(akqi_kernel_pairs(moment->kernel, n, v, w, beta));
     job->weigher->weigh(moment, n, request->x, moment->offset - direction * job->x, direction,
                         log_weight, job->log_weight, beta, samples->value);
+    double heaviest_failure = -INFINITY;
     for (size_t i = 0; i < n; i++) {
         samples->magnitude[i] = fabs(samples->value[i]);
         /* An exponent is rounded in proportion to its size. */
         samples->error[i] =
             2 * DBL_EPSILON * (fabs(log_weight[i]) + fabs(job->log_weight)) * samples->magnitude[i];
-        if (!isfinite(samples->value[i])) {
-            job->failure = (failure){AKQ_ENONFINITE, v[i], w[i], beta[i]};
-        } else {
+        if (isfinite(samples->value[i])) {
             job->least_beta = beta[i] < job->least_beta ? beta[i] : job->least_beta;
             job->most_beta = beta[i] > job->most_beta ? beta[i] : job->most_beta;
+        } else if (log_weight[i] >= heaviest_failure) {
+            heaviest_failure = log_weight[i];
+            job->failure = (failure){AKQ_ENONFINITE, v[i], w[i], beta[i]};
         }
     }
     return AKQ_OK;
