@@ -17,12 +17,15 @@ static inline long double akqi_wide_log(long double x) {
     return exponent * AKQI_LN2_LONG + log1p((double)(mantissa - 1));
 }
 
-/* e^x to two ulps of a double, with x clipped to ±1400. */
+/* e^x to two ulps of a double. x is clipped to ±2000, where no product with a double is a double.
+ */
 static inline long double akqi_wide_exp(long double x) {
-    const long double clipped = x < -1400 ? -1400 : x > 1400 ? 1400 : x;
-    const double half = (double)(clipped / 2);
+    if (fabsl(x) > 1400) {
+        return expl(fminl(fmaxl(x, -2000), 2000));
+    }
+    const double half = (double)(x / 2);
     const long double root = exp(half);
-    return root * root * (1 + (clipped - 2.0L * half));
+    return root * root * (1 + (x - 2.0L * half));
 }
 
 #endif

@@ -99,10 +99,29 @@ START_TEST(failures_have_their_status) {
 }
 END_TEST
 
+/* Particles of one size, so that the moment is scale · volume^order. */
+START_TEST(a_huge_scale_does_not_hide_an_underflow) {
+    akq_kernel *kernel = named_kernel("constant");
+    ASSERT_OK(akq_kernel_set(kernel, "scale", 1e305));
+    const akq_dist f = akq_lognormal(1e-7, 1);
+    const long double volume = acosl(-1) / 6 * powl(1e-7, 3);
+    double value = 0;
+    ASSERT_OK(akq_collision_moment_fixed(kernel, f, f, AKQ_LOSS, 28.75, 8, &value));
+    ASSERT_CLOSE(value, (double)(1e305 * powl(volume, 28.75L)), 1e-13);
+    ASSERT_FAILS(akq_collision_moment_fixed(kernel, f, f, AKQ_LOSS, 40, 8, &value), AKQ_ERANGE,
+                 "no double");
+    akq_result result;
+    ASSERT_FAILS(akq_collision_moment(kernel, f, f, AKQ_LOSS, 40, 1e-9, &result), AKQ_ERANGE,
+                 "no double");
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(fixed, ON_EVERY_ISA) {
     tcase_add_test(tests, fuchs_to_four_digits_with_few_points);
     tcase_add_loop_test(tests, many_points_converge_for_every_change, 0, 3);
     tcase_add_test(tests, every_size_of_grid_keeps_the_moments);
     tcase_add_loop_test(tests, it_is_smooth_in_the_modes, 0, 3);
     tcase_add_test(tests, failures_have_their_status);
+    tcase_add_test(tests, a_huge_scale_does_not_hide_an_underflow);
 }
