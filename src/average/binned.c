@@ -83,11 +83,8 @@ static akq_status add_block(const akq_kernel *kernel, const block *v, const bloc
     double beta[ROWS * COLUMNS];
     AKQI_TRY(akqi_kernel_grid(kernel, v->size, v->volume, w->size, w->volume, beta));
     const double part = contract(v, w, beta);
-    for (size_t i = 0; !isfinite(part) && i < v->size * w->size; i++) {
-        if (!isfinite(beta[i])) {
-            return akqi_kernel_blame(kernel, v->volume[i / w->size], w->volume[i % w->size],
-                                     beta[i]);
-        }
+    if (!isfinite(part)) {
+        AKQI_TRY(akqi_kernel_inspect(kernel, v->size, v->volume, w->size, w->volume, beta));
     }
     akqi_sum_add(sum, part);
     return AKQ_OK;

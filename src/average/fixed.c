@@ -59,16 +59,6 @@ static inline akq_status lay_out(const akqi_weigher *weigher, const akqi_mode *m
     return mode->shape > 0 || mode->width > 3 ? check_reach(n, points) : AKQ_OK;
 }
 
-static akq_status blame_grid(const akqi_moment *moment, size_t n, const axis *v, const axis *w,
-                             const double *beta) {
-    for (size_t i = 0; i < n * n; i++) {
-        if (!isfinite(beta[i])) {
-            return akqi_moment_blame(moment, v->volume[i / n], w->volume[i % n], beta[i]);
-        }
-    }
-    return AKQ_OK;
-}
-
 static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
     static const double no_weight[MOST];
     normal_rule spare;
@@ -86,7 +76,7 @@ static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
     _Alignas(64) double beta[MOST * MOST];
     AKQI_TRY(akqi_kernel_grid(moment->kernel, n, v->volume, n, w->volume, beta));
     if (moment->change != AKQ_LOSS) {
-        AKQI_TRY(blame_grid(moment, n, v, w, beta));
+        AKQI_TRY(akqi_kernel_inspect(moment->kernel, n, v->volume, n, w->volume, beta));
         for (size_t i = 0; i < n; i++) {
             weigher->weigh(moment, n, w->x, moment->offset + v->x[i], -1, no_weight, 0,
                            beta + i * n, beta + i * n);
@@ -95,7 +85,7 @@ static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
     const akqi_total total = AKQI_PICK_ISA(akqi_contract)(n, v->weight, n, w->weight, beta, n);
     akqi_estimate mean = {total.sum, total.magnitude, 0};
     if (!isfinite(mean.value) && moment->change == AKQ_LOSS) {
-        AKQI_TRY(blame_grid(moment, n, v, w, beta));
+        AKQI_TRY(akqi_kernel_inspect(moment->kernel, n, v->volume, n, w->volume, beta));
     }
     AKQI_TRY(akqi_moment_rescale(moment, &mean));
     *value = mean.value;

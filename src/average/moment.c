@@ -12,8 +12,9 @@ static akq_status typical_volume(const char *name, const akq_dist *f, double *vo
     AKQI_TRY(akqi_check_dist(name, f));
     const double size = f->parameter[0];
     if (f->family == AKQI_GAMMA) {
-        AKQI_REQUIRE(size >= 1e-250 && size <= 1e250,
-                     "%s: mean_volume must be from 1e-250 to 1e250, not %g", name, size);
+        AKQI_REQUIRE(size >= AKQI_LEAST_MEAN_VOLUME && size <= AKQI_MOST_MEAN_VOLUME,
+                     "%s: mean_volume must be from %g to %g, not %g", name, AKQI_LEAST_MEAN_VOLUME,
+                     AKQI_MOST_MEAN_VOLUME, size);
         AKQI_REQUIRE(f->parameter[1] >= LEAST_SHAPE, "%s: shape must be at least %g, not %g", name,
                      LEAST_SHAPE, f->parameter[1]);
         *volume = size;

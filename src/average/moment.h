@@ -46,6 +46,11 @@ static inline bool akqi_modes_are_equal(const akqi_mode *a, const akqi_mode *b) 
            a->slope == b->slope;
 }
 
+/* Whether one set of points serves both axes. */
+static inline bool akqi_moment_is_square(const akqi_moment *moment) {
+    return moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
+}
+
 /* Turns E[ψ β] into the moment, in place. AKQ_ERANGE if that, or the kernel, left the doubles. */
 akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimate);
 

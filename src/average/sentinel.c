@@ -87,8 +87,7 @@ static void post_axis(field *around, size_t axis, const akqi_mode *other) {
 
 static void post_all(const akqi_moment *moment, field *around) {
     const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
-    const bool is_square =
-        moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
+    const bool is_square = akqi_moment_is_square(moment);
     around->ladders[0] = akqi_mode_ladder(&moment->v, traits);
     around->ladders[1] = is_square ? around->ladders[0] : akqi_mode_ladder(&moment->w, traits);
     around->all.count = 0;

@@ -113,8 +113,7 @@ static akq_status sum_grid(const grid *job, double *beta, akqi_estimate *integra
 static akq_status integrate_grid(grid *job, const akqi_plan *plan, akqi_estimate *integral,
                                  size_t *evals) {
     const akqi_moment *moment = job->moment;
-    const bool is_square =
-        moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
+    const bool is_square = akqi_moment_is_square(moment);
     job->v = &job->axes[0];
     job->w = &job->axes[is_square ? 0 : 1];
     *integral = (akqi_estimate){0, 0, INFINITY};

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static _Thread_local char message[400];
+static _Thread_local char message[AKQI_MESSAGE_ROOM];
 
 void akqi_set_message(const char *format, ...) {
     /* Formatted apart, because an argument may be the last message itself. */

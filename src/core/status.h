@@ -14,6 +14,9 @@
 /* The most kernel or function values that one integration may take. */
 #define AKQI_MAX_EVALS ((size_t)20000000)
 
+/* Room for a message, with its final 0. */
+#define AKQI_MESSAGE_ROOM 400
+
 void akqi_set_message(const char *format, ...) __attribute__((format(printf, 1, 2), cold));
 
 /* Adds to the end of the present message. */

@@ -136,6 +136,16 @@ akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, doubl
     return AKQI_FAIL(AKQ_ERANGE, "the kernel overflows at v = %.17g, w = %.17g", v, w);
 }
 
+akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                               const double *w, const double *beta) {
+    for (size_t i = 0; i < n * m; i++) {
+        if (!isfinite(beta[i])) {
+            return akqi_kernel_blame(kernel, v[i / m], w[i % m], beta[i]);
+        }
+    }
+    return AKQ_OK;
+}
+
 akq_status akqi_check_volumes(const char *name, size_t n, const double *v) {
     AKQI_REQUIRE(v != NULL, "%s is NULL", name);
     for (size_t i = 0; i < n; i++) {
@@ -145,16 +155,17 @@ akq_status akqi_check_volumes(const char *name, size_t n, const double *v) {
     return AKQ_OK;
 }
 
-static akq_status run_and_inspect(const akq_kernel *kernel, const akqi_job *job, size_t count) {
-    const bool is_list = job->layout == AKQI_PAIRS;
+static akq_status run_and_inspect(const akq_kernel *kernel, const akqi_job *job) {
     bool surely_finite = true;
-    AKQI_TRY(is_list ? run_pairs(kernel, job->n, job->v, job->w, job->beta, &surely_finite)
-                     : run_grid(kernel, job->n, job->v, job->m, job->w, job->beta, &surely_finite));
-    for (size_t i = 0; !surely_finite && i < count; i++) {
-        if (!isfinite(job->beta[i])) {
-            return akqi_kernel_blame(kernel, job->v[is_list ? i : i / job->m], job->w[i % job->m],
-                                     job->beta[i]);
-        }
+    if (job->layout != AKQI_PAIRS) {
+        AKQI_TRY(run_grid(kernel, job->n, job->v, job->m, job->w, job->beta, &surely_finite));
+        return surely_finite
+                   ? AKQ_OK
+                   : akqi_kernel_inspect(kernel, job->n, job->v, job->m, job->w, job->beta);
+    }
+    AKQI_TRY(run_pairs(kernel, job->n, job->v, job->w, job->beta, &surely_finite));
+    for (size_t i = 0; !surely_finite && i < job->n; i++) {
+        AKQI_TRY(akqi_kernel_inspect(kernel, 1, &job->v[i], 1, &job->w[i], &job->beta[i]));
     }
     return AKQ_OK;
 }
@@ -172,7 +183,7 @@ static akq_status run_for_caller(const akq_kernel *kernel, akqi_job job, double 
     job.beta = beta;
     akqi_traps traps;
     akqi_mask_traps(&traps);
-    const akq_status status = run_and_inspect(kernel, &job, count);
+    const akq_status status = run_and_inspect(kernel, &job);
     akqi_restore_traps(&traps);
     if (status != AKQ_OK) {
         akqi_fill_nan(count, beta);

@@ -51,6 +51,10 @@ bool akqi_kernel_mirrors(const akq_kernel *kernel, size_t n, const double *v, si
  * gave it, and otherwise AKQ_ERANGE. */
 akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta);
 
+/* That failure for the first such value in a grid, and AKQ_OK if there is none. */
+akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                               const double *w, const double *beta);
+
 /* The failure for β(v, w) = beta and β(w, v) = swapped in a kernel declared symmetric. */
 akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped);
 

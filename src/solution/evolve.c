@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "akquad/solution.h"
+#include "average/distribution.h"
 #include "core/status.h"
 #include "kernel/kernel.h"
 #include "solution/march.h"
@@ -96,8 +97,9 @@ akq_status akq_evolve(const akq_kernel *kernel, double m0, double m1, size_t n, 
     AKQI_TRY(check_times(n, t));
     const bool homogeneous = !isnan(akqi_kernel_traits(kernel)->degree);
     const long double u0 = (long double)m1 / m0;
-    AKQI_REQUIRE(homogeneous || (u0 >= AKQI_LEAST_VOLUME && u0 <= AKQI_MOST_VOLUME),
-                 "the mean volume m1/m0 must be from 1e-250 to 1e250, not %Lg", u0);
+    AKQI_REQUIRE(homogeneous || (u0 >= AKQI_LEAST_MEAN_VOLUME && u0 <= AKQI_MOST_MEAN_VOLUME),
+                 "the mean volume m1/m0 must be from %g to %g, not %Lg", AKQI_LEAST_MEAN_VOLUME,
+                 AKQI_MOST_MEAN_VOLUME, u0);
 
     akqi_timetable table = {.n = n, .t = t, .m0 = m0, .rtol = fmin(rtol, LOOSEST_RTOL)};
     table.m0_t = m0_t;

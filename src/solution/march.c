@@ -3,6 +3,7 @@
 #include <float.h>
 #include <stdio.h>
 
+#include "average/distribution.h"
 #include "core/status.h"
 
 /* Widths in s. A narrow feature of the kernel shows in the mean over a few units of s only, and the
@@ -273,7 +274,7 @@ akq_status akqi_march(akqi_pace_source *source, akqi_march_aim aim, akqi_timetab
         return AKQ_OK;
     }
     AKQI_TRY(status);
-    set_barrier(&m, logl(AKQI_MOST_VOLUME / source->u0), AKQ_ERANGE,
+    set_barrier(&m, logl(AKQI_MOST_MEAN_VOLUME / source->u0), AKQ_ERANGE,
                 "the mean volume grows beyond 1e250");
     status = go_on(&m);
     if (status == AKQ_ETOL && is_first) {

@@ -6,13 +6,6 @@
 #include "solution/pace.h"
 #include "solution/timetable.h"
 
-/* Room for a copy of akq_last_error(). */
-#define AKQI_MESSAGE_ROOM 400
-
-/* The mean volumes that akq_mean accepts. */
-#define AKQI_LEAST_VOLUME 1e-250L
-#define AKQI_MOST_VOLUME 1e250L
-
 /* The tolerance of the time so far, and the loosest that any panel may have for its own. */
 typedef struct akqi_march_aim {
     double rtol, loosest_rtol;
