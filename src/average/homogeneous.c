@@ -184,6 +184,10 @@ static akq_status integrate(task *job, akqi_estimate *integral) {
 static akq_status average_kernel(task *job, double rtol, akq_average *average) {
     akqi_estimate p;
     AKQI_TRY(integrate(job, &p));
+    if (p.magnitude == 0) {
+        job->evals++;
+        AKQI_TRY(akqi_kernel_check_underflow(job->kernel, 0.25, 0.75, AKQI_LEAST_MAGNITUDE));
+    }
     const double q = job->degree.q;
     /* d ln Γ(q + 2)/dq is below ln(q + 3) + 1/(q + 2), and both q and q + 2 are rounded. */
     const double rounding = ROUNDING + DBL_EPSILON * (2 + fabs(q)) * (q > 5 ? 6 : 2) +

@@ -73,9 +73,11 @@ static akq_status integrate(const akqi_moment *moment, double rtol, akqi_estimat
     estimate->magnitude /= mass;
     estimate->error = estimate->error / mass + rounding * estimate->magnitude;
     /* With no value to speak of, nothing can be out of range. */
-    return isinf(estimate->error) && estimate->magnitude == 0
-               ? AKQ_OK
-               : akqi_moment_rescale(moment, estimate);
+    if (isinf(estimate->error) && estimate->magnitude == 0) {
+        return AKQ_OK;
+    }
+    *evals += estimate->magnitude == 0;
+    return akqi_moment_rescale(moment, estimate);
 }
 
 typedef struct question {

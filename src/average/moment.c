@@ -166,7 +166,10 @@ akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimat
         if (estimate->magnitude > 0 || has_underflowed(moment)) {
             return AKQI_FAIL(AKQ_ERANGE, "the integrand underflows at these volumes");
         }
-        return AKQ_OK;
+        /* Near the centre, and off the diagonal if the modes have any width. */
+        return akqi_kernel_check_underflow(
+            moment->kernel, moment->v.volume / (1 + fmin(moment->v.width, 1)),
+            moment->w.volume * (1 + fmin(moment->w.width, 1)), AKQI_LEAST_MAGNITUDE);
     }
     if (moment->log_factor == 0 && moment->multiplier == 1) {
         return AKQ_OK;

@@ -51,7 +51,8 @@ static inline bool akqi_moment_is_square(const akqi_moment *moment) {
     return moment->change == AKQ_LOSS && akqi_modes_are_equal(&moment->v, &moment->w);
 }
 
-/* Turns E[ψ β] into the moment, in place. AKQ_ERANGE if that, or the kernel, left the doubles. */
+/* Turns E[ψ β] into the moment, in place. AKQ_ERANGE if that, or the kernel, left the doubles.
+ * An estimate of 0 takes one more kernel value. */
 akq_status akqi_moment_rescale(const akqi_moment *moment, akqi_estimate *estimate);
 
 /* The failure for a term that is not finite. */

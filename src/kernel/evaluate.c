@@ -110,6 +110,30 @@ akq_status akqi_kernel_grid(const akq_kernel *kernel, size_t n, const double *v,
     return run_grid(kernel, n, v, m, w, beta, &unused);
 }
 
+static akq_status run_unscaled(const akqi_term *term, double v, double w, double *beta) {
+    akqi_job job = {
+        .layout = AKQI_PAIRS, .n = 1, .m = 1, .v = &v, .w = &w, .factor = 1, .scale = 1};
+    job.beta = beta;
+    if (term->entry == NULL) {
+        return akqi_callback_run(&term->callback, &job);
+    }
+    term->entry->formula[AKQI_WIDE](term->settings.value, &job);
+    return AKQ_OK;
+}
+
+akq_status akqi_kernel_check_underflow(const akq_kernel *kernel, double v, double w, double least) {
+    for (size_t i = 0; i < kernel->term_count; i++) {
+        double beta = 0;
+        AKQI_TRY(run_unscaled(&kernel->terms[i], v, w, &beta));
+        const long double size = fabsl((long double)beta * kernel->terms[i].factor * kernel->scale);
+        if (size > 0 && size < least) {
+            return AKQI_FAIL(AKQ_ERANGE, "the kernel underflows: a term is %Lg at v = %g, w = %g",
+                             size, v, w);
+        }
+    }
+    return AKQ_OK;
+}
+
 /* Whether infinity came from a callback itself, and not from a scale or a catalog term. */
 static bool a_callback_overflows(const akq_kernel *kernel, double v, double w) {
     if (kernel->term_count == 1 && kernel->scale <= 1) {
@@ -117,9 +141,8 @@ static bool a_callback_overflows(const akq_kernel *kernel, double v, double w) {
     }
     for (size_t i = 0; i < kernel->term_count; i++) {
         double beta = 0;
-        const akqi_job job = {AKQI_PAIRS, false, 1, 1, &v, &w, &beta, 1, 1};
         if (kernel->terms[i].entry == NULL &&
-            (akqi_callback_run(&kernel->terms[i].callback, &job) != AKQ_OK || !isfinite(beta))) {
+            (run_unscaled(&kernel->terms[i], v, w, &beta) != AKQ_OK || !isfinite(beta))) {
             return true;
         }
     }

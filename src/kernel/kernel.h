@@ -55,6 +55,10 @@ akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, doubl
 akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
                                const double *w, const double *beta);
 
+/* For an integral that came out as 0: AKQ_ERANGE if a term at (v, w) is not 0, but below `least`
+ * with its scales. Takes one kernel value. */
+akq_status akqi_kernel_check_underflow(const akq_kernel *kernel, double v, double w, double least);
+
 /* The failure for β(v, w) = beta and β(w, v) = swapped in a kernel declared symmetric. */
 akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped);
 

@@ -1,4 +1,6 @@
 /* The collision moment on a fixed grid, against the one with a tolerance. */
+#include <float.h>
+
 #include "support/harness.h"
 #include "support/shapes.h"
 
@@ -117,11 +119,46 @@ START_TEST(a_huge_scale_does_not_hide_an_underflow) {
 }
 END_TEST
 
+static double faint_gap(double v, double w, void *data) {
+    return *(const double *)data * fabs(v - w);
+}
+
+/* The moment of order 40 is an ordinary double, although no value of the kernel is. */
+START_TEST(a_tiny_scale_does_not_make_a_kernel_zero) {
+    double size = 1e-200;
+    akq_kernel *kernel = callback_kernel(faint_gap, &size);
+    ASSERT_OK(akq_kernel_set(kernel, "scale", 1e-200));
+    const akq_dist f = akq_lognormal(1e3, 1.001);
+    double value = 0;
+    akq_result result;
+    akq_average average;
+    ASSERT_FAILS(akq_collision_moment_fixed(kernel, f, f, AKQ_LOSS, 40, 8, &value), AKQ_ERANGE,
+                 "underflows");
+    ASSERT_FAILS(akq_collision_moment(kernel, f, f, AKQ_LOSS, 40, 1e-9, &result), AKQ_ERANGE,
+                 "underflows");
+    ASSERT_FAILS(akq_average_kernel(kernel, 1e-9, &average), AKQ_ERANGE, "underflows");
+    ASSERT_FAILS(akq_evolve(kernel, 1e300, 1e300, 1, &(double){1e300}, 1e-6, &value), AKQ_ERANGE,
+                 "underflows");
+    size = 0;
+    ASSERT_OK(akq_collision_moment(kernel, f, f, AKQ_LOSS, 40, 1e-9, &result));
+    ck_assert(result.value == 0);
+    akq_kernel_free(kernel);
+    kernel = named_kernel("constant");
+    ASSERT_OK(akq_kernel_set(kernel, "scale", DBL_TRUE_MIN));
+    ASSERT_FAILS(akq_average_kernel(kernel, 1e-9, &average), AKQ_ERANGE, "underflows");
+    ASSERT_OK(akq_kernel_set(kernel, "scale", 0));
+    ASSERT_OK(akq_average_kernel(kernel, 1e-9, &average));
+    ck_assert(average.p == 0);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(fixed, ON_EVERY_ISA) {
     tcase_add_test(tests, fuchs_to_four_digits_with_few_points);
     tcase_add_loop_test(tests, many_points_converge_for_every_change, 0, 3);
     tcase_add_test(tests, every_size_of_grid_keeps_the_moments);
     tcase_add_loop_test(tests, it_is_smooth_in_the_modes, 0, 3);
     tcase_add_test(tests, failures_have_their_status);
+    tcase_add_test(tests, a_tiny_scale_does_not_make_a_kernel_zero);
     tcase_add_test(tests, a_huge_scale_does_not_hide_an_underflow);
 }
