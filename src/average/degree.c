@@ -84,10 +84,9 @@ static double find_degree(const probes *tried) {
     }
     double q = near;
     for (size_t i = 3; i <= BELOW; i += BELOW - 3) {
-        const double power = pow(STEP, near * power_of(i));
-        const double whole = pow(pow(STEP, near), power_of(i));
+        const double power = pow(pow(STEP, near), power_of(i));
         const double far =
-            near + log(tried->beta[i] / tried->base[i] / whole) / (power_of(i) * log(STEP));
+            near + log(tried->beta[i] / tried->base[i] / power) / (power_of(i) * log(STEP));
         q = is_in_range(power, tried->base[i]) && fabs(far - near) < 1e-5 ? far : q;
     }
     const double fraction = rint(360 * q) / 360 + 0.0;

@@ -101,7 +101,7 @@ static akq_status sum_grid(const grid *job, double *beta, akqi_estimate *integra
     const akqi_comber *comber = AKQI_PICK_ISA(akqi_comber);
     comber->columns(&v->comb, m, beta, &w->profile);
     *integral = add_lines(w);
-    if (mirrors && v == w && moment->change == AKQ_LOSS) {
+    if (mirrors && v == w) {
         integral->error *= 2;
     } else {
         comber->rows(&w->comb, n, beta, &v->profile);

@@ -12,12 +12,6 @@ static double volume_of(double diameter) {
     return acos(-1) / 6 * diameter * diameter * diameter;
 }
 
-static double value_at(const akq_kernel *kernel, double v, double w) {
-    double beta = 0;
-    ASSERT_OK(akq_kernel_eval(kernel, 1, &v, &w, &beta));
-    return beta;
-}
-
 /* Sets about half of the parameters, each within a factor of its default. */
 static void vary(akq_kernel *kernel, uint64_t *seed, double factor) {
     for (size_t i = 1; akq_kernel_parameter(kernel, i) != NULL; i++) {

@@ -25,12 +25,6 @@ static int batch_idle(size_t n, const double *v, const double *w, double *beta, 
     return *(int *)code;
 }
 
-static double value_at(const akq_kernel *kernel, double v, double w) {
-    double beta = 0;
-    ASSERT_OK(akq_kernel_eval(kernel, 1, &v, &w, &beta));
-    return beta;
-}
-
 static double parameter_of(const akq_kernel *kernel, const char *name) {
     double value = 0;
     ASSERT_OK(akq_kernel_get(kernel, name, &value));

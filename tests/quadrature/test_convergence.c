@@ -59,10 +59,6 @@ START_TEST(a_row_scales_with_the_volume) {
 }
 END_TEST
 
-static double product_power(double v, double w, void *power) {
-    return pow(v * w, *(double *)power);
-}
-
 static double difference(double v, double w, void *data) {
     (void)data;
     return v * v - w * w;

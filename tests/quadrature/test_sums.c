@@ -65,10 +65,6 @@ START_TEST(catalog_sums_lose_nothing) {
 }
 END_TEST
 
-static double product_power(double v, double w, void *power) {
-    return pow(v * w, *(double *)power);
-}
-
 static double exponential(double x, void *factor_and_rate) {
     const double *p = factor_and_rate;
     return p[0] * exp(p[1] * x);

@@ -73,6 +73,16 @@ static inline akq_kernel *callback_kernel(akq_kernel_fn *fn, void *data) {
     return kernel;
 }
 
+static inline double value_at(const akq_kernel *kernel, double v, double w) {
+    double beta = 0;
+    ASSERT_OK(akq_kernel_eval(kernel, 1, &v, &w, &beta));
+    return beta;
+}
+
+static inline double product_power(double v, double w, void *power) {
+    return pow(v * w, *(double *)power);
+}
+
 /* Frees its parts, which the sum must have copied. */
 static inline akq_kernel *sum_of(akq_kernel *a, akq_kernel *b) {
     akq_kernel *sum = NULL;
