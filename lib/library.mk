@@ -11,13 +11,13 @@ HEADERS := include/akquad.h $(wildcard include/akquad/*.h)
 # How a program in the build folder links the shared library.
 USE_SHARED := -L$(LIBOUT) -Wl,-rpath,$(call quote,$(abspath $(LIBOUT))) -lakquad
 
-# A *.lanes.c file is compiled once for each instruction set: see src/core/lanes.h.
+# A *.lanes.c file is compiled once for each instruction set: see src/simd/lanes.h.
 VECTOR_ISAS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 ISA_FLAGS_avx2 := -DAKQI_BUILD_AVX2 -mavx2 -mfma
 ISA_FLAGS_avx512 := -DAKQI_BUILD_AVX512 -mavx512f -mavx512dq -mfma
 ISA_FLAGS_wide := -DAKQI_BUILD_WIDE
 
-SOURCES := $(sort $(wildcard src/*/*.c))
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 LANES_SOURCES := $(filter %.lanes.c,$(SOURCES))
 WIDE_SOURCES := $(filter src/kernel/formula_%,$(LANES_SOURCES))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(WIDE_SOURCES:%.c=$(BUILD)/%.wide.o) \

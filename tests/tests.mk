@@ -10,7 +10,7 @@ endif
 # Sets TEST_WRAPS, the linker flags through which tests make allocations and LAPACK fail.
 -include tests/support/faults.mk
 
-TEST_SOURCES ?= $(sort $(wildcard tests/*/test_*.c))
+TEST_SOURCES ?= $(sort $(wildcard tests/*/test_*.c tests/*/*/test_*.c))
 TEST_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(TEST_SOURCES) $(wildcard tests/support/*.c))
 TEST_PROGRAM := $(BUILD)/tests/run
 

@@ -2,11 +2,11 @@
 #include <float.h>
 
 #include "akquad/average.h"
-#include "core/contract.h"
+#include "core/environment.h"
 #include "core/status.h"
 #include "core/sum.h"
-#include "core/traps.h"
 #include "kernel/kernel.h"
+#include "simd/weighted_sum.h"
 
 enum { ROWS = 48, COLUMNS = 96 };
 
@@ -62,7 +62,7 @@ static bool take(const population *bins, size_t most, block *taken) {
 
 static double contract(const block *v, const block *w, const double *beta) {
     if (!v->has_faint_share && !w->has_faint_share) {
-        return AKQI_PICK_ISA(akqi_contract)(v->size, v->share, w->size, w->share, beta, w->size)
+        return AKQI_PICK_ISA(akqi_weighted_sum)(v->size, v->share, w->size, w->share, beta, w->size)
             .sum;
     }
     long double sum = 0;
@@ -117,9 +117,9 @@ akq_status akq_mean_binned(const akq_kernel *kernel, size_t n, const double *v,
     population g = {.size = m, .volume = w, .count = count_w};
     AKQI_TRY(check("n", "v", &f));
     AKQI_TRY(check("m", "w", &g));
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = mean_of(kernel, &f, &g, mean);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     return status;
 }

@@ -4,10 +4,10 @@
  * variable, which spreads the points over its long tail of small volumes. */
 #include "average/weigh.h"
 #include "core/constants.h"
-#include "core/contract.h"
+#include "core/environment.h"
 #include "core/once.h"
-#include "core/traps.h"
 #include "rule/small.h"
+#include "simd/weighted_sum.h"
 
 enum { MOST = AKQI_SMALL_RULE_MAX };
 
@@ -82,7 +82,7 @@ static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
                            beta + i * n, beta + i * n);
         }
     }
-    const akqi_total total = AKQI_PICK_ISA(akqi_contract)(n, v->weight, n, w->weight, beta, n);
+    const akqi_total total = AKQI_PICK_ISA(akqi_weighted_sum)(n, v->weight, n, w->weight, beta, n);
     akqi_estimate mean = {total.sum, total.magnitude, 0};
     if (!isfinite(mean.value) && moment->change == AKQ_LOSS) {
         AKQI_TRY(akqi_kernel_inspect(moment->kernel, n, v->volume, n, w->volume, beta));
@@ -109,9 +109,9 @@ akq_status akq_collision_moment_fixed(const akq_kernel *kernel, akq_dist f, akq_
     AKQI_REQUIRE_POINTER(moment);
     *moment = NAN;
     AKQI_REQUIRE_COUNT(points, 2, MOST);
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = fixed_moment(kernel, &f, &g, change, order, points, moment);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     return status;
 }

@@ -10,8 +10,8 @@
 #include "akquad/average.h"
 #include "average/degree.h"
 #include "average/ladder.h"
+#include "core/environment.h"
 #include "core/once.h"
-#include "core/traps.h"
 
 #define ROUNDING 3e-15
 
@@ -210,10 +210,10 @@ akq_status akq_average_kernel(const akq_kernel *kernel, double rtol, akq_average
     AKQI_REQUIRE_POINTER(kernel);
     AKQI_REQUIRE_POSITIVE(rtol);
     task job = {.kernel = kernel, .aim = akqi_aim(rtol)};
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = average_kernel(&job, rtol, average);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     average->evals = job.evals;
     return status;
 }

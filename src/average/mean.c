@@ -5,7 +5,7 @@
 #include "average/distribution.h"
 #include "average/integrators.h"
 #include "core/constants.h"
-#include "core/traps.h"
+#include "core/environment.h"
 
 /* What the sums, the volumes and a kernel's own arithmetic may lose without showing it. */
 #define ROUNDING 1e-14
@@ -106,10 +106,10 @@ static akq_status answer(const question *asked, akq_result *result) {
     *result = (akq_result){NAN, NAN, 0};
     const double rtol = asked->rtol;
     AKQI_REQUIRE_POSITIVE(rtol);
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = solve(asked, result);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     return status;
 }
 

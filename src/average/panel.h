@@ -9,7 +9,7 @@
 #include <stdbool.h>
 
 #include "average/estimate.h"
-#include "core/isa.h"
+#include "simd/isa.h"
 
 enum { AKQI_MOST_NODES = 48, AKQI_NULL_RULES = 4 };
 

@@ -1,6 +1,6 @@
 #include "average/panel.h"
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 /* Wherever a jump, a kink or a cusp lies in the interval, the rule's error is below this many times
  * the sum of the top three coefficients. The tests sweep the position. */

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "core/isa.h"
+#include "simd/isa.h"
 
 enum { AKQI_MOST_STEPS = 400 };
 

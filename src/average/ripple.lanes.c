@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 typedef struct sums {
     lanes value, magnitude, cosine, sine;

@@ -3,7 +3,7 @@
 #define AKQI_AVERAGE_WEIGH_H
 
 #include "average/moment.h"
-#include "core/isa.h"
+#include "simd/isa.h"
 
 typedef struct akqi_weigher {
     /* The volumes at x, and the logarithms of the mode's weight there. */

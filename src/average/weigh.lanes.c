@@ -1,6 +1,6 @@
 #include "average/weigh.h"
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 /* e^x - 1 - x. Below 0.35 the difference cancels, and the series to x^14 leaves 2e-18. */
 LANES_INLINE lanes exp_excess(lanes x, lanes exp_less_one) {

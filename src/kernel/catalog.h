@@ -2,10 +2,10 @@
 #ifndef AKQI_KERNEL_CATALOG_H
 #define AKQI_KERNEL_CATALOG_H
 
-#include "core/isa.h"
 #include "kernel/job.h"
 #include "kernel/kernel.h"
 #include "kernel/parameters.h"
+#include "simd/isa.h"
 
 /* The volume, in m³, at which Long's kernel changes its form. */
 #define AKQI_LONG_BREAK 5.236e-13

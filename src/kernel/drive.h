@@ -5,8 +5,8 @@
 #ifndef AKQI_KERNEL_DRIVE_H
 #define AKQI_KERNEL_DRIVE_H
 
-#include "core/lanes.h"
 #include "kernel/catalog.h"
+#include "simd/lanes.h"
 
 /* `side` is 0 for v and 1 for w. */
 typedef particle particle_step(const constants *k, lanes volume, int side);

@@ -1,8 +1,8 @@
 /* The two operations on a kernel, a list of pairs and a grid, and their public forms. */
 #include <string.h>
 
+#include "core/environment.h"
 #include "core/status.h"
-#include "core/traps.h"
 #include "kernel/object.h"
 #include "kernel/range.h"
 
@@ -204,10 +204,10 @@ static akq_status run_for_caller(const akq_kernel *kernel, akqi_job job, double 
     AKQI_TRY(akqi_check_volumes("v", job.n, job.v));
     AKQI_TRY(akqi_check_volumes("w", job.m, job.w));
     job.beta = beta;
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = run_and_inspect(kernel, &job);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     if (status != AKQ_OK) {
         akqi_fill_nan(count, beta);
     }

@@ -1,5 +1,5 @@
 /* The kernels that are polynomials in the volumes, at least piece by piece. */
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 typedef struct constants {
     lanes none;

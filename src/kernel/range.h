@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "core/isa.h"
+#include "simd/isa.h"
 
 /* Whether n ≥ 1 positive volumes all lie within 2^±340, which is 1e±102. */
 typedef bool akqi_range_fn(size_t n, const double *v);

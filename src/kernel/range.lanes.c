@@ -1,6 +1,6 @@
 #include "kernel/range.h"
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 bool AKQI_FOR_THIS_ISA(akqi_are_moderate)(size_t n, const double *v) {
     lanes least = lanes_of(1);

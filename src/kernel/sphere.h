@@ -2,7 +2,7 @@
 #ifndef AKQI_KERNEL_SPHERE_H
 #define AKQI_KERNEL_SPHERE_H
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 /* The diameter over the cube root of the volume: (6/π)^(1/3). */
 #define AKQI_DIAMETER_FACTOR 1.2407009817988000333

@@ -6,8 +6,8 @@
 #include "akquad/contour.h"
 
 #include "core/constants.h"
+#include "core/environment.h"
 #include "core/status.h"
-#include "core/traps.h"
 #include "quadrature/rays.h"
 #include "quadrature/tally.h"
 #include "rule/rule.h"
@@ -187,10 +187,10 @@ static akq_status remainder_of(problem p, size_t n, double rtol, akq_result *r) 
 
     akq_status status = set_up(&p, n);
     if (status == AKQ_OK) {
-        akqi_traps traps;
-        akqi_mask_traps(&traps);
+        akqi_environment host;
+        akqi_enter(&host);
         status = integrate(&p, rtol, r);
-        akqi_restore_traps(&traps);
+        akqi_leave(&host);
     }
     r->evals = p.evals;
     akq_rule_free(p.rule);

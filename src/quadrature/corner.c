@@ -33,7 +33,7 @@ static void add_block(akqi_sum *sum, double *magnitude, double copies, akqi_tota
  * kernel a strip has its square on the diagonal, and twice what lies to the right of that. */
 static akq_status sum_strips(const akqi_terms *terms, double edge, akqi_total *total) {
     const akqi_traits *traits = akqi_kernel_traits(terms->kernel);
-    akqi_contract_fn *contract = AKQI_PICK_ISA(akqi_contract);
+    akqi_weighted_sum_fn *contract = AKQI_PICK_ISA(akqi_weighted_sum);
     const akq_rule *rule = terms->rule;
     const double *w = rule->weights;
     const size_t height = traits->has_callback ? 1 : AKQI_STRIP;

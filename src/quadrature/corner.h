@@ -2,9 +2,9 @@
 #ifndef AKQI_QUADRATURE_CORNER_H
 #define AKQI_QUADRATURE_CORNER_H
 
-#include "core/contract.h"
 #include "kernel/kernel.h"
 #include "rule/rule.h"
+#include "simd/weighted_sum.h"
 
 enum { AKQI_STRIP = 16 }; /* the most rows that are evaluated at once */
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/environment.h"
 #include "core/status.h"
-#include "core/traps.h"
 #include "quadrature/corner.h"
 #include "quadrature/tally.h"
 
@@ -55,10 +55,10 @@ akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, doubl
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for a sum on %zu points", n);
     }
     const akqi_terms terms = {rule, kernel, u, volumes, volumes + n};
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     const akq_status status = sum_terms(&terms, total);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
     free(volumes);
     return status;
 }

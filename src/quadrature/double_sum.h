@@ -3,9 +3,9 @@
 #ifndef AKQI_QUADRATURE_DOUBLE_SUM_H
 #define AKQI_QUADRATURE_DOUBLE_SUM_H
 
-#include "core/contract.h"
 #include "kernel/kernel.h"
 #include "rule/rule.h"
+#include "simd/weighted_sum.h"
 
 /* Takes valid arguments. The magnitude is capped at the largest double. */
 akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, double u,

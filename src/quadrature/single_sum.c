@@ -1,8 +1,8 @@
 /* The sum of Eq. 12. */
 #include "akquad/quadrature.h"
 
+#include "core/environment.h"
 #include "core/status.h"
-#include "core/traps.h"
 #include "quadrature/tally.h"
 #include "rule/rule.h"
 
@@ -25,11 +25,11 @@ akq_status akq_quad1(const akq_rule *rule, akq_fn *f, void *data, double *sum) {
 
     const ptrdiff_t heaviest = (ptrdiff_t)rule->heaviest;
     akqi_tally tally = akqi_tally_start(rule->full_weights[heaviest].exponent);
-    akqi_traps traps;
-    akqi_mask_traps(&traps);
+    akqi_environment host;
+    akqi_enter(&host);
     add_side(&tally, rule, f, data, heaviest, 1);
     add_side(&tally, rule, f, data, heaviest - 1, -1);
-    akqi_restore_traps(&traps);
+    akqi_leave(&host);
 
     const akqi_flaw *flaw = akqi_tally_flaw(&tally);
     if (flaw != NULL) {

@@ -10,7 +10,7 @@
 
 #include <stddef.h>
 
-#include "core/isa.h"
+#include "simd/isa.h"
 
 enum { AKQI_BLOCK = 32 };
 

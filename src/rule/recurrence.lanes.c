@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 /* Several independent chains hide the latency of a step. A run of steps changes the size of the
  * polynomial by less than 2^RESCALING for every n and alpha that a rule may have. */

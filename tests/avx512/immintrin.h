@@ -1,5 +1,5 @@
 /* Stands in for the compiler's header, so that the AVX-512 sources can be tested on any processor
- * with AVX2: each intrinsic of src/core/lanes_avx512.h, a lane at a time. */
+ * with AVX2: each intrinsic of src/simd/lanes_avx512.h, a lane at a time. */
 #ifndef TESTS_AVX512_IMMINTRIN_H
 #define TESTS_AVX512_IMMINTRIN_H
 

@@ -1,10 +1,20 @@
 #include "support/calls.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+
+static const call *lists[16];
+static size_t list_count;
+
+void register_calls(const call *list) {
+    if (list_count == COUNT(lists)) {
+        abort();
+    }
+    lists[list_count++] = list;
+}
 
 const call *call_at(int index) {
-    const call *const lists[] = {rule_calls, kernel_calls, average_calls};
-    for (size_t i = 0; i < COUNT(lists); i++) {
+    for (size_t i = 0; i < list_count; i++) {
         for (const call *c = lists[i]; c->name != NULL; c++) {
             if (!((c->features & IS_SLOW) && is_thinned()) && index-- == 0) {
                 return c;

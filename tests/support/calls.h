@@ -65,8 +65,13 @@ static inline akq_status unpack_result(akq_status status, const akq_result *resu
     return status;
 }
 
-/* Each list ends with a call that has no name. */
-extern const call rule_calls[], kernel_calls[], average_calls[];
+void register_calls(const call *list);
+
+/* Follows a list of calls, the last of which has no name. */
+#define REGISTER_CALLS(list)                                                                       \
+    __attribute__((constructor)) static void register_##list(void) {                               \
+        register_calls(list);                                                                      \
+    }
 
 int call_count(void);
 const call *call_at(int index);

@@ -164,7 +164,7 @@ static long double evolve_truth(const arguments *a) {
 #define INTEGRATES (TAKES_KERNEL | EVALUATES | HAS_RTOL)
 #define IS_FIXED (TAKES_KERNEL | EVALUATES | NEVER_ALLOCATES)
 
-const call average_calls[] = {
+static const call average_calls[] = {
     {"akq_dist_moment", moment_of_gamma, moment_of_gamma_truth, NEVER_ALLOCATES, {"moment"},
      {GAMMA, {"order", 1.5, FINITE}}, {{0}}},
     {"akq_dist_moment", moment_of_lognormal, moment_of_lognormal_truth, NEVER_ALLOCATES, {"moment"},
@@ -197,3 +197,5 @@ const call average_calls[] = {
      {MOMENTS, {"t", 1e8, NOT_NEGATIVE}, RTOL}, {{"n", 1, 0, ANY_LENGTH}}},
     {0}};
 /* clang-format on */
+
+REGISTER_CALLS(average_calls)

@@ -149,7 +149,7 @@ static long double first_pair(const arguments *a) {
 #define PAIR {{"v", 1e-18, POSITIVE}, {"w", 7e-20, POSITIVE}}
 #define ON_ARRAYS (TAKES_KERNEL | EVALUATES | FILLS_ARRAY | NEVER_ALLOCATES)
 
-const call kernel_calls[] = {
+static const call kernel_calls[] = {
     {"akq_kernel_new", new_scalar, three, 0, {"fn", "kernel"}, {{0}}, {{0}}},
     {"akq_kernel_new_batch", new_batch, three, 0, {"fn", "kernel"}, {{0}}, {{0}}},
     {"akq_kernel_new_named", new_named, long_truth, 0, {"name", "kernel"}, {{0}}, {{0}}},
@@ -171,3 +171,5 @@ const call kernel_calls[] = {
      PAIR, {{"n", 2, 0, ANY_LENGTH}, {"m", 3, 0, ANY_LENGTH}}},
     {0}};
 /* clang-format on */
+
+REGISTER_CALLS(kernel_calls)

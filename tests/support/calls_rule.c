@@ -184,7 +184,7 @@ static long double contour2_truth(const arguments *a) {
 #define U {{"u", 1e-18, POSITIVE}}
 #define RTOL {{"rtol", 1e-6, POSITIVE}}
 
-const call rule_calls[] = {
+static const call rule_calls[] = {
     {"akq_rule_laguerre", laguerre, laguerre_truth, 0, {"rule"},
      {{"alpha", 0.5, -1 + DBL_EPSILON / 2, 1e4}}, POINTS(70, 1)},
     {"akq_rule_hermite", hermite, hermite_truth, 0, {"rule"}, {{0}}, POINTS(71, 1)},
@@ -208,3 +208,5 @@ const call rule_calls[] = {
      RTOL, POINTS(5, 1)},
     {0}};
 /* clang-format on */
+
+REGISTER_CALLS(rule_calls)

@@ -1,6 +1,6 @@
 /* The operations of lanes.h and lanes_math.h on one number, through the C library. */
-#ifndef AKQI_CORE_LANES_SCALAR_H
-#define AKQI_CORE_LANES_SCALAR_H
+#ifndef AKQI_SIMD_LANES_SCALAR_H
+#define AKQI_SIMD_LANES_SCALAR_H
 
 #include <float.h>
 #include <math.h>

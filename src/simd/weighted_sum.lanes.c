@@ -1,6 +1,6 @@
-#include "core/contract.h"
+#include "simd/weighted_sum.h"
 
-#include "core/lanes.h"
+#include "simd/lanes.h"
 
 typedef struct totals {
     lanes sum, magnitude;
@@ -22,9 +22,9 @@ LANES_INLINE void add_columns(totals *all, size_t rows, const double *row_weight
     all->magnitude = lanes_fma(magnitude, weight, all->magnitude);
 }
 
-akqi_total AKQI_FOR_THIS_ISA(akqi_contract)(size_t rows, const double *row_weights, size_t columns,
-                                            const double *column_weights, const double *beta,
-                                            size_t stride) {
+akqi_total AKQI_FOR_THIS_ISA(akqi_weighted_sum)(size_t rows, const double *row_weights,
+                                                size_t columns, const double *column_weights,
+                                                const double *beta, size_t stride) {
     totals all = {lanes_of(0.0), lanes_of(0.0)};
     size_t j = columns / LANES * LANES;
     if (j < columns) {

@@ -2,8 +2,8 @@
  *
  * They are written here, not taken from libmvec, so that they inline into the formulas, raise no
  * exception in their stated range, and exist with every C library. */
-#ifndef AKQI_CORE_LANES_MATH_H
-#define AKQI_CORE_LANES_MATH_H
+#ifndef AKQI_SIMD_LANES_MATH_H
+#define AKQI_SIMD_LANES_MATH_H
 
 #include <stdint.h>
 

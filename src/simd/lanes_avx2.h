@@ -1,6 +1,6 @@
 /* The operations of lanes.h on AVX2 with FMA. */
-#ifndef AKQI_CORE_LANES_AVX2_H
-#define AKQI_CORE_LANES_AVX2_H
+#ifndef AKQI_SIMD_LANES_AVX2_H
+#define AKQI_SIMD_LANES_AVX2_H
 
 #include <immintrin.h>
 

@@ -1,6 +1,6 @@
 /* The operations of lanes.h on AVX-512 (F and DQ). */
-#ifndef AKQI_CORE_LANES_AVX512_H
-#define AKQI_CORE_LANES_AVX512_H
+#ifndef AKQI_SIMD_LANES_AVX512_H
+#define AKQI_SIMD_LANES_AVX512_H
 
 #include <immintrin.h>
 

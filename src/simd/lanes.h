@@ -10,8 +10,8 @@
  * lanes_load_some(p, n) reads min(n, LANES) ≥ 1 values and fills the other lanes with p[0], so
  * that padding raises no exception that real data does not. lanes_fma rounds once on the vector
  * sets only. Comparisons are quiet, and false for NaN. */
-#ifndef AKQI_CORE_LANES_H
-#define AKQI_CORE_LANES_H
+#ifndef AKQI_SIMD_LANES_H
+#define AKQI_SIMD_LANES_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -19,15 +19,15 @@
 #define LANES_INLINE static inline __attribute__((always_inline))
 
 #if defined(AKQI_BUILD_AVX512)
-#include "core/lanes_avx512.h"
+#include "simd/lanes_avx512.h"
 #elif defined(AKQI_BUILD_AVX2)
-#include "core/lanes_avx2.h"
+#include "simd/lanes_avx2.h"
 #else
-#include "core/lanes_scalar.h"
+#include "simd/lanes_scalar.h"
 #endif
 
 #if LANES > 1
-#include "core/lanes_math.h"
+#include "simd/lanes_math.h"
 #endif
 
 /* As lanes_load_some, with zeros for padding: for the weights of a sum. */

@@ -3,8 +3,8 @@
  * A file named *.lanes.c is compiled once for each instruction set, and names what it exports with
  * AKQI_FOR_THIS_ISA from lanes.h. Its header declares the copies with AKQI_DECLARE_PER_ISA, and a
  * caller takes the address of the right one with AKQI_PICK_ISA. */
-#ifndef AKQI_CORE_ISA_H
-#define AKQI_CORE_ISA_H
+#ifndef AKQI_SIMD_ISA_H
+#define AKQI_SIMD_ISA_H
 
 #include <stdatomic.h>
 

@@ -1,0 +1,78 @@
+#include "core/environment.h"
+
+#include <errno.h>
+
+#if defined(__x86_64__)
+
+#include <xmmintrin.h>
+
+/* feholdexcept and fesetenv cost as much as a small integral, so the two units' registers are read
+ * directly, and written only if they differ from what is wanted. */
+
+enum {
+    X87_DEFAULT_CONTROL = 0x37f, /* traps masked, 64-bit significands, rounding to nearest */
+    X87_INEXACT = 0x20,
+    X87_FLAGS = 0xff /* the six exceptions, the stack fault and their summary */
+};
+
+/* The block that fnstenv writes. */
+typedef struct x87_state {
+    unsigned short control, unused, status, rest[11];
+} x87_state;
+
+static unsigned working_mxcsr(unsigned host) {
+    return (host | _MM_MASK_MASK) & ~(unsigned)_MM_ROUND_MASK;
+}
+
+static unsigned short x87_status(void) {
+    unsigned short status = 0;
+    __asm__ volatile("fnstsw %0" : "=a"(status));
+    return status;
+}
+
+static void set_x87(unsigned short control, unsigned short flags) {
+    x87_state state = {0};
+    __asm__ volatile("fnstenv %0" : "=m"(state));
+    state.control = control;
+    state.status = (unsigned short)((state.status & ~X87_FLAGS) | (flags & X87_FLAGS));
+    __asm__ volatile("fldenv %0" : : "m"(state) : "memory");
+}
+
+void akqi_enter(akqi_environment *host) {
+    host->error_number = errno;
+    host->mxcsr = _mm_getcsr();
+    host->x87_status = x87_status();
+    __asm__ volatile("fnstcw %0" : "=m"(host->x87_control));
+    if (working_mxcsr(host->mxcsr) != host->mxcsr) {
+        _mm_setcsr(working_mxcsr(host->mxcsr));
+    }
+    if (host->x87_control != X87_DEFAULT_CONTROL) {
+        set_x87(X87_DEFAULT_CONTROL, 0);
+    }
+}
+
+void akqi_leave(const akqi_environment *host) {
+    if (((_mm_getcsr() ^ host->mxcsr) & ~(unsigned)_MM_EXCEPT_INEXACT) != 0) {
+        _mm_setcsr(host->mxcsr);
+    }
+    if (host->x87_control != X87_DEFAULT_CONTROL ||
+        ((x87_status() ^ host->x87_status) & X87_FLAGS & ~X87_INEXACT) != 0) {
+        set_x87(host->x87_control, host->x87_status);
+    }
+    errno = host->error_number;
+}
+
+#else
+
+void akqi_enter(akqi_environment *host) {
+    host->error_number = errno;
+    (void)feholdexcept(&host->floating_point);
+    (void)fesetround(FE_TONEAREST);
+}
+
+void akqi_leave(const akqi_environment *host) {
+    (void)fesetenv(&host->floating_point);
+    errno = host->error_number;
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* The host program's floating-point environment and errno, set aside for the length of a call.
+ *
+ * Between akqi_enter and akqi_leave every trap is masked and rounding is to nearest, which the
+ * vector mathematics and all error bounds assume. Callbacks run in that state too. Call the work as
+ * a function of its own between the two, on every path. Flush-to-zero stays as the host set it. */
+#ifndef AKQI_CORE_ENVIRONMENT_H
+#define AKQI_CORE_ENVIRONMENT_H
+
+#if defined(__x86_64__)
+typedef struct akqi_environment {
+    unsigned mxcsr;
+    unsigned short x87_control, x87_status;
+    int error_number;
+} akqi_environment;
+#else
+#include <fenv.h>
+typedef struct akqi_environment {
+    fenv_t floating_point;
+    int error_number;
+} akqi_environment;
+#endif
+
+void akqi_enter(akqi_environment *host);
+
+/* Restores the host's modes, flags and errno. The inexact flag may stay raised. */
+void akqi_leave(const akqi_environment *host);
+
+/* Returns the status of a call that is made between the two. */
+#define AKQI_RETURN_GUARDED(call)                                                                  \
+    do {                                                                                           \
+        akqi_environment akqi_host;                                                                \
+        akqi_enter(&akqi_host);                                                                    \
+        const akq_status akqi_outcome = (call);                                                    \
+        akqi_leave(&akqi_host);                                                                    \
+        return akqi_outcome;                                                                       \
+    } while (0)
+
+#endif
