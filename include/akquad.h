@@ -27,6 +27,7 @@
 #include "akquad/quadrature.h"
 #include "akquad/rule.h"
 #include "akquad/solution.h"
+#include "akquad/spectrum.h"
 #include "akquad/status.h"
 #include "akquad/version.h"
 
