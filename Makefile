@@ -9,7 +9,11 @@ export DEPS_FOR ?= $(GOALS)
 $(sort $(GOALS)): in-turn
 	@:
 in-turn:
-	@for goal in $(GOALS); do $(MAKE) --no-print-directory $$goal || exit; done
+	@for goal in $(GOALS); do $(MAKE) --no-print-directory $(ALL_CORES) $$goal || exit; done
+
+# Unless the user or a calling make has chosen. Only within a recipe does MAKEFLAGS show -j.
+ALL_CORES = $(if $(filter -j% --jobserver%,$(MAKEFLAGS))$(filter-out 0,$(MAKELEVEL)),,\
+    -j$(shell nproc 2>/dev/null || echo 1))
 
 else
 

@@ -11,7 +11,8 @@ define c_example
 $(BUILD)/examples/$(1): $(wildcard examples/$(2).c examples/$(2)/*.[ch] examples/common/*.h) \
     $(HEADERS) $(SHARED) $(call settings,USE_SHARED)
 	@mkdir -p $$(@D)
-	$(3) -Iexamples $$(C_OPTIONS) $$(filter %.c,$$^) $$(LDFLAGS) $$(USE_SHARED) -lm -o $$@
+	$$(call say,CC)$(3) -Iexamples $$(C_OPTIONS) $$(filter %.c,$$^) $$(LDFLAGS) \
+	    $$(USE_SHARED) -lm -o $$@
 endef
 $(foreach name,$(EXAMPLE_NAMES),$(eval $(call c_example,$(name),$(name),$$(CC))))
 $(eval $(call c_example,modal_openmp,modal,$$(CC) -fopenmp))
@@ -21,19 +22,35 @@ $(BUILD)/examples/modal_mpi: $(call settings,MPICC) | $(call needs,examples-para
 $(BUILD)/examples/lambda_kernel: examples/languages/lambda_kernel.cpp $(HEADERS) $(SHARED) \
     $(call settings,CXX CXXFLAGS USE_SHARED) | $(call needs,examples-languages)
 	@mkdir -p $(@D)
-	$(CXX) -std=c++11 -Iinclude $(CPPFLAGS) -Wall -Wextra $(CXXFLAGS) $(LDFLAGS) $< $(USE_SHARED) -o $@
+	$(call say,CXX)$(CXX) -std=c++11 -Iinclude $(CPPFLAGS) -Wall -Wextra $(CXXFLAGS) $(LDFLAGS) \
+	    $< $(USE_SHARED) -o $@
 
-# Compiled in a folder of its own, because compilers differ in how to say where .mod files go.
-$(BUILD)/examples/fortran_kernel: include/akquad.f90 examples/languages/fortran_kernel.f90 $(SHARED) \
-    $(call settings,FC FFLAGS USE_SHARED) | $(call needs,examples-languages)
-	@mkdir -p $(@D) $(BUILD)/fortran
-	cd $(BUILD)/fortran && $(FC) $(FFLAGS) -c $(foreach file,$(filter %.f90,$^),$(call quote,$(CURDIR)/$(file)))
-	$(FC) $(FFLAGS) $(LDFLAGS) $(BUILD)/fortran/*.o $(USE_SHARED) -o $@
+# Fortran is compiled in the module's folder, because compilers differ in how to say where .mod
+# files go. An example is examples/fortran/NAME.f90, with any modules of its own in that file.
+FORTRAN := $(BUILD)/fortran
+FORTRAN_EXAMPLES := $(BUILD)/examples/fortran_kernel \
+    $(patsubst %.f90,$(BUILD)/%,$(sort $(wildcard examples/fortran/*.f90)))
+compile_fortran = cd $(FORTRAN) && $(FC) $(FFLAGS) -c $(call quote,$(CURDIR)/$<)
+
+$(FORTRAN)/akquad.o: include/akquad.f90 $(call settings,FC FFLAGS) | $(call needs,examples-languages)
+	@mkdir -p $(@D)
+	$(call say,FC)$(compile_fortran)
+
+FORTRAN_NEEDS := $(FORTRAN)/akquad.o $(SHARED) $(call settings,USE_SHARED)
+define fortran_example
+@mkdir -p $(@D)
+$(call say,FC)$(compile_fortran)
+$(QUIET)$(FC) $(FFLAGS) $(LDFLAGS) $(FORTRAN)/$(@F).o $(FORTRAN)/akquad.o $(USE_SHARED) -o $@
+endef
+$(BUILD)/examples/fortran_kernel: examples/languages/fortran_kernel.f90 $(FORTRAN_NEEDS)
+	$(fortran_example)
+$(BUILD)/examples/fortran/%: examples/fortran/%.f90 $(FORTRAN_NEEDS)
+	$(fortran_example)
 
 .PHONY: examples examples-parallel examples-languages demo
 examples: $(EXAMPLES)
 examples-parallel: $(BUILD)/examples/modal $(PARALLEL_EXAMPLES)
-examples-languages: $(BUILD)/examples/lambda_kernel $(BUILD)/examples/fortran_kernel
+examples-languages: $(BUILD)/examples/lambda_kernel $(FORTRAN_EXAMPLES)
 
 demo: $(BUILD)/examples/demo
 	@$<

@@ -29,24 +29,24 @@ $(OBJECTS): lib/library.mk $(call settings,$(LIBRARY_SETTINGS) REQUIRED_CFLAGS) 
 
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
-	$(COMPILE_LIBRARY) -c $< -o $@
+	$(call say,CC)$(COMPILE_LIBRARY) -c $< -o $@
 
 define isa_rule
 $(BUILD)/src/%.$(1).o: src/%.c
 	@mkdir -p $$(@D)
-	$$(COMPILE_LIBRARY) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+	$$(call say,CC)$$(COMPILE_LIBRARY) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach isa,$(VECTOR_ISAS) wide,$(eval $(call isa_rule,$(isa))))
 
 $(STATIC): $(OBJECTS) $(call settings,OBJECTS)
 	@mkdir -p $(@D)
 	@rm -f $@
-	$(AR) qcs $@ $(OBJECTS)
+	$(call say,AR)$(AR) qcs $@ $(OBJECTS)
 
 $(SHARED): $(OBJECTS) lib/akquad.map $(call settings,OBJECTS)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F) -Wl,--version-script=lib/akquad.map \
-	    $(OBJECTS) $(LAPACK_LIBS) -lm -o $@
-	ln -sf $(@F) $(LIBOUT)/libakquad.so
+	$(call say,LINK)$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F) \
+	    -Wl,--version-script=lib/akquad.map $(OBJECTS) $(LAPACK_LIBS) -lm -o $@
+	$(QUIET)ln -sf $(@F) $(LIBOUT)/libakquad.so
 
 -include $(OBJECTS:.o=.d)

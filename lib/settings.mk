@@ -7,6 +7,13 @@ quote = '$(subst ','\'',$(1))'
 recorded = $(shell cat $(BUILD)/settings/$(1) 2>/dev/null)
 is_given = $(filter-out default undefined,$(origin $(1)))
 
+# $(call say,TOOL) opens a command: it prints the tool and the target (or a second
+# argument) in the command's place. $(QUIET) opens one that needs no line. V=1 prints the commands
+# themselves, and make -s nothing.
+QUIET := $(if $(filter-out 0,$(V)),,@)
+IS_SILENT := $(findstring s,$(filter-out -%,$(firstword $(MAKEFLAGS))))
+say = $(QUIET)$(if $(QUIET),$(if $(IS_SILENT),,printf '  %-7s %s\n' $(1) $(call quote,$(or $(2),$(@:$(BUILD)/%=%))); ))
+
 # A bare `make install` installs what was built, even if sudo has dropped the settings.
 LIBRARY_SETTINGS := CC CPPFLAGS CFLAGS LDFLAGS LAPACK_CFLAGS LAPACK_LIBS
 ifeq ($(MAKECMDGOALS),install)

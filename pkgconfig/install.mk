@@ -23,13 +23,13 @@ PACKAGE_FILES := pkgconfig/akquad.pc cmake/akquad/akquad-config.cmake \
 
 .PHONY: install uninstall dist
 install: $(STATIC) $(SHARED)
-	$(INSTALL) -d $(to_include)/akquad $(to_lib)/pkgconfig $(to_lib)/cmake/akquad
-	$(INSTALL) -m 644 $(wildcard include/akquad.*) $(to_include)
-	$(INSTALL) -m 644 $(wildcard include/akquad/*.h) $(to_include)/akquad
-	$(INSTALL) -m 644 $(STATIC) $(to_lib)
-	$(INSTALL) -m 755 $(SHARED) $(to_lib)/libakquad.so.$(VERSION)
-	ln -sf libakquad.so.$(VERSION) $(to_lib)/libakquad.so.$(MAJOR)
-	ln -sf libakquad.so.$(MAJOR) $(to_lib)/libakquad.so
+	$(call say,INSTALL,$(DESTDIR)$(prefix))$(INSTALL) -d $(to_include)/akquad $(to_lib)/pkgconfig $(to_lib)/cmake/akquad
+	$(QUIET)$(INSTALL) -m 644 $(wildcard include/akquad.*) $(to_include)
+	$(QUIET)$(INSTALL) -m 644 $(wildcard include/akquad/*.h) $(to_include)/akquad
+	$(QUIET)$(INSTALL) -m 644 $(STATIC) $(to_lib)
+	$(QUIET)$(INSTALL) -m 755 $(SHARED) $(to_lib)/libakquad.so.$(VERSION)
+	$(QUIET)ln -sf libakquad.so.$(VERSION) $(to_lib)/libakquad.so.$(MAJOR)
+	$(QUIET)ln -sf libakquad.so.$(MAJOR) $(to_lib)/libakquad.so
 	@for file in $(PACKAGE_FILES); do \
 	    $(foreach name,$(TEMPLATE_VARIABLES),$(name)=$(call quote,$(strip $($(name))))) \
 	    CC=$(call quote,$(CC) $(CFLAGS)) sh pkgconfig/fill-in.sh <pkgconfig/$${file##*/}.in \
@@ -38,8 +38,9 @@ install: $(STATIC) $(SHARED)
 	@$(refresh_loader)
 
 uninstall:
-	rm -f $(foreach file,$(wildcard include/akquad.*) $(HEADERS),$(to_include)/$(file:include/%=%))
-	rm -f $(foreach file,$(PACKAGE_FILES) $(addprefix libakquad.,a so so.$(MAJOR) so.$(VERSION)),\
+	$(call say,REMOVE,$(DESTDIR)$(prefix))rm -f \
+	    $(foreach file,$(wildcard include/akquad.*) $(HEADERS),$(to_include)/$(file:include/%=%))
+	$(QUIET)rm -f $(foreach file,$(PACKAGE_FILES) $(addprefix libakquad.,a so so.$(MAJOR) so.$(VERSION)),\
 	    $(to_lib)/$(file))
 	@for folder in $(to_include)/akquad $(to_lib)/cmake/akquad $(to_lib)/cmake $(to_lib)/pkgconfig; do \
 	    rmdir "$$folder" 2>/dev/null || :; \
@@ -59,6 +60,6 @@ list_sources = $(if $(wildcard .git),git ls-files,find . -type f ! -path './$(BU
 
 dist:
 	@mkdir -p $(BUILD)
-	$(list_sources) >$(BUILD)/dist-files
-	tar --create --gzip --file $(DIST).tar.gz --owner=0 --group=0 --numeric-owner --mode=go=rX \
-	    --transform 's,^,$(DIST)/,' --files-from $(BUILD)/dist-files
+	$(QUIET)$(list_sources) >$(BUILD)/dist-files
+	$(call say,TAR,$(DIST).tar.gz)tar --create --gzip --file $(DIST).tar.gz --owner=0 --group=0 \
+	    --numeric-owner --mode=go=rX --transform 's,^,$(DIST)/,' --files-from $(BUILD)/dist-files

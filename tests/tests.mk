@@ -17,18 +17,19 @@ TEST_PROGRAM := $(BUILD)/tests/run
 $(TEST_OBJECTS): $(BUILD)/%.o: %.c $(call settings,$(LIBRARY_SETTINGS) CHECK_CFLAGS) \
     | $(call needs,library) $(call needs,test)
 	@mkdir -p $(@D)
-	$(CC) -Isrc -Itests $(C_OPTIONS) $(LAPACK_CFLAGS) $(CHECK_CFLAGS) -pthread -MMD -MP -c $< -o $@
+	$(call say,CC)$(CC) -Isrc -Itests $(C_OPTIONS) $(LAPACK_CFLAGS) $(CHECK_CFLAGS) \
+	    -pthread -MMD -MP -c $< -o $@
 
 $(TEST_PROGRAM): $(TEST_OBJECTS) $(STATIC) $(call settings,TEST_OBJECTS TEST_WRAPS CHECK_LIBS)
-	$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_WRAPS) $(TEST_OBJECTS) $(STATIC) $(CHECK_LIBS) $(LAPACK_LIBS) \
-	    -lm -pthread -o $@
+	$(call say,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_WRAPS) $(TEST_OBJECTS) $(STATIC) \
+	    $(CHECK_LIBS) $(LAPACK_LIBS) -lm -pthread -o $@
 
 .PHONY: test test-long test-examples bench
 test: all $(TEST_PROGRAM)
-	$(EMULATOR) $(TEST_PROGRAM) $(SUITES)
+	$(QUIET)$(EMULATOR) $(TEST_PROGRAM) $(SUITES)
 
 test-long: $(TEST_PROGRAM)
-	AKQ_TEST_CASES=100000 CK_TIMEOUT_MULTIPLIER=50 $(EMULATOR) $< property
+	$(QUIET)AKQ_TEST_CASES=100000 CK_TIMEOUT_MULTIPLIER=50 $(EMULATOR) $< property
 
 test-examples: examples | $(call needs,test-examples)
 	@for check in $(sort $(wildcard tests/examples/*.sh tests/examples/*.py)); do \
@@ -40,12 +41,12 @@ BENCH_OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard tests/bench/*.cpp))
 
 $(BENCH_OBJECTS): $(BUILD)/%.o: %.cpp $(call settings,CXX CPPFLAGS) | $(call needs,bench)
 	@mkdir -p $(@D)
-	$(CXX) -std=c++17 -Iinclude -Itests -Iexamples $(CPPFLAGS) $(LAPACK_CFLAGS) -Wall -Wextra -O2 -g \
-	    -pthread -MMD -MP -c $< -o $@
+	$(call say,CXX)$(CXX) -std=c++17 -Iinclude -Itests -Iexamples $(CPPFLAGS) $(LAPACK_CFLAGS) \
+	    -Wall -Wextra -O2 -g -pthread -MMD -MP -c $< -o $@
 
 $(BUILD)/tests/bench/run: $(BENCH_OBJECTS) $(SHARED) $(call settings,USE_SHARED)
-	$(CXX) $(LDFLAGS) $(BENCH_OBJECTS) $(USE_SHARED) $(LAPACK_LIBS) -lgsl -lgslcblas -lcubature \
-	    -pthread -o $@
+	$(call say,LINK)$(CXX) $(LDFLAGS) $(BENCH_OBJECTS) $(USE_SHARED) $(LAPACK_LIBS) \
+	    -lgsl -lgslcblas -lcubature -pthread -o $@
 
 bench: $(BUILD)/tests/bench/run
 	@$< $(BENCH)
