@@ -12,9 +12,12 @@
  *   without `const` needs that object to itself. The library starts no threads.
  * - **Callbacks** run on the calling thread and may call the library. They must return normally:
  *   no C++ exception or `longjmp` may pass through a library call.
- * - **Floating point.** Valid input raises no invalid, divide-by-zero or overflow exception. The
- *   integrators mask those traps while they run, callbacks included, because they try volumes at
- *   which a callback may overflow; the caller's traps and flags are restored on return.
+ * - **Floating point.** A call does its work, callbacks included, with rounding to nearest and all
+ *   traps masked, in the vector unit and the x87 unit alike: the integrators try volumes at which a
+ *   callback may overflow. So results and error bounds hold in every rounding mode, and valid input
+ *   raises no invalid, divide-by-zero or overflow exception. The caller's rounding mode, traps and
+ *   flags are restored on return, but for the inexact flag. Flush-to-zero stays as it was set.
+ * - **errno** and akq_last_error() are left as they were by a call that succeeds.
  * - **Units and layout.** Sizes are volumes unless a name says diameter. Matrices are row-major.
  */
 #ifndef AKQUAD_H

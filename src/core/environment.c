@@ -12,6 +12,7 @@
 enum {
     X87_DEFAULT_CONTROL = 0x37f, /* traps masked, 64-bit significands, rounding to nearest */
     X87_INEXACT = 0x20,
+    X87_EXCEPTIONS = 0x3f,
     X87_FLAGS = 0xff /* the six exceptions, the stack fault and their summary */
 };
 
@@ -30,6 +31,13 @@ static unsigned short x87_status(void) {
     return status;
 }
 
+static unsigned short x87_control(void) {
+    unsigned short control = 0;
+    __asm__ volatile("fnstcw %0" : "=m"(control));
+    return control;
+}
+
+/* Only the whole block can be written without springing a trap that is pending. */
 static void set_x87(unsigned short control, unsigned short flags) {
     x87_state state = {0};
     __asm__ volatile("fnstenv %0" : "=m"(state));
@@ -42,12 +50,12 @@ void akqi_enter(akqi_environment *host) {
     host->error_number = errno;
     host->mxcsr = _mm_getcsr();
     host->x87_status = x87_status();
-    __asm__ volatile("fnstcw %0" : "=m"(host->x87_control));
+    host->x87_control = x87_control();
     if (working_mxcsr(host->mxcsr) != host->mxcsr) {
         _mm_setcsr(working_mxcsr(host->mxcsr));
     }
     if (host->x87_control != X87_DEFAULT_CONTROL) {
-        set_x87(X87_DEFAULT_CONTROL, 0);
+        set_x87(X87_DEFAULT_CONTROL, host->x87_status & X87_EXCEPTIONS);
     }
 }
 
@@ -55,7 +63,7 @@ void akqi_leave(const akqi_environment *host) {
     if (((_mm_getcsr() ^ host->mxcsr) & ~(unsigned)_MM_EXCEPT_INEXACT) != 0) {
         _mm_setcsr(host->mxcsr);
     }
-    if (host->x87_control != X87_DEFAULT_CONTROL ||
+    if (x87_control() != host->x87_control ||
         ((x87_status() ^ host->x87_status) & X87_FLAGS & ~X87_INEXACT) != 0) {
         set_x87(host->x87_control, host->x87_status);
     }

@@ -22,7 +22,8 @@ typedef struct akqi_environment {
 
 void akqi_enter(akqi_environment *host);
 
-/* Restores the host's modes, flags and errno. The inexact flag may stay raised. */
+/* Restores the host's modes, flags and errno, whatever a callback did to them. The inexact flag may
+ * stay raised. */
 void akqi_leave(const akqi_environment *host);
 
 /* Returns the status of a call that is made between the two. */

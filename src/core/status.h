@@ -2,6 +2,7 @@
 #ifndef AKQI_CORE_STATUS_H
 #define AKQI_CORE_STATUS_H
 
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -59,6 +60,15 @@ static inline bool akqi_is_positive(double x) {
 
 static inline bool akqi_is_not_negative(double x) {
     return isfinite(x) && isgreaterequal(x, 0.0);
+}
+
+/* Writes x as a double, or fails with AKQ_ERANGE. */
+static inline akq_status akqi_narrow(long double x, const char *name, double *narrowed) {
+    if (fabsl(x) > DBL_MAX) {
+        return AKQI_FAIL(AKQ_ERANGE, "the %s, %Lg, does not fit a double", name, x);
+    }
+    *narrowed = (double)x;
+    return AKQ_OK;
 }
 
 /* What outputs hold after a failure. */

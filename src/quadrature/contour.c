@@ -1,30 +1,35 @@
-/* The remainder R f = ∫ f e^(-x) dx - Q f as a contour integral, in one variable and in two.
+/* The remainder R f = ∫ f e^(-x) dx - Q f, for f analytic in Re z > 0 and real on the axis.
  *
- * In two, II - Q = R_x Q_y + Q_x R_y + R_x R_y is one contour integral in z of
+ * 1. Integrate k_n f along a steep pair of rays, where least cancels.
+ * 2. Do so along a shallow pair. By Cauchy's theorem the two agree, or f is not analytic.
  *
- *     Σ w_i (β(z, x_i) + β(x_i, z)) + R_w β(z, w). */
-#include "akquad/contour.h"
+ * In two variables, II - Q = R_x Q_y + Q_x R_y + R_x R_y is one such integral in z of
+ *
+ *     Σ w_i (β(z, x_i) + β(x_i, z)) + R_w β(z, w),
+ *
+ * whose last term is an inner integral along the steep rays. */
+#include "quadrature/contour.h"
 
 #include "core/constants.h"
-#include "core/environment.h"
 #include "core/status.h"
 #include "quadrature/rays.h"
-#include "quadrature/tally.h"
+#include "quadrature/wide_sum.h"
 #include "rule/rule.h"
 
-/* A steep contour cancels least. By Cauchy's theorem a shallow one must agree with it. */
+/* The rays' angles with the real axis. Any two below π/2 would do; no error bound rests on them. */
 #define STEEP (AKQI_PI / 3)
 #define SHALLOW (AKQI_PI / 5)
 
 /* Looser than this, a function that is not analytic could pass for one. */
 #define LOOSEST_RTOL 1e-5
 
+/* An inner integral aims this far below the outer, which adds the errors that it really gets. */
+#define INNER_MARGIN 16
+
 static const akqi_fault no_fault = {AKQ_OK, 0, 0};
 
 typedef struct problem {
-    akq_complex_fn *function;
-    akq_complex_kernel_fn *kernel;
-    void *data;
+    akqi_analytic f;
     double rtol;
     size_t evals, budget;
     akq_rule *rule;
@@ -37,10 +42,10 @@ static void call(problem *p, double complex z, double complex w, double value[2]
     const double second[2] = {creal(w), cimag(w)};
     akqi_fill_nan(2, value);
     p->evals++;
-    if (p->kernel != NULL) {
-        p->kernel(first, second, value, p->data);
+    if (p->f.kernel != NULL) {
+        p->f.kernel(first, second, value, p->f.data);
     } else {
-        p->function(first, value, p->data);
+        p->f.function(first, value, p->f.data);
     }
 }
 
@@ -82,25 +87,25 @@ static long double widen(akqi_scaled x) {
 /* Adds Σ w_i (β(z, x_i) + β(x_i, z)), over the weights that a double holds. */
 static akqi_fault add_sums(problem *p, double complex z, akqi_ray_sum *total) {
     const akq_rule *rule = p->rule;
-    akqi_tally parts[2];
-    parts[0] = parts[1] = akqi_tally_start(rule->full_weights[rule->heaviest].exponent);
+    akqi_wide_sum parts[2];
+    parts[0] = parts[1] = akqi_wide_sum_start(rule->full_weights[rule->heaviest].exponent);
     for (size_t i = 0; i < rule->n && rule->full_weights[i].exponent > DBL_MIN_EXP; i++) {
         const double x = rule->nodes[i];
         for (int swapped = 0; swapped < 2; swapped++) {
             double value[2];
             call(p, swapped ? x : z, swapped ? z : x, value);
-            akqi_tally_add(&parts[0], rule->full_weights[i], value[0], x, swapped);
-            akqi_tally_add(&parts[1], rule->full_weights[i], value[1], x, swapped);
+            akqi_wide_sum_add(&parts[0], rule->full_weights[i], value[0], x, swapped);
+            akqi_wide_sum_add(&parts[1], rule->full_weights[i], value[1], x, swapped);
         }
     }
     for (int part = 0; part < 2; part++) {
-        const akqi_flaw *flaw = akqi_tally_flaw(&parts[part]);
-        if (flaw != NULL) {
-            return flaw->y != 0 ? (akqi_fault){AKQ_ENONFINITE, flaw->x, z}
-                                : (akqi_fault){AKQ_ENONFINITE, z, flaw->x};
+        const akqi_nonfinite *bad = akqi_wide_sum_fault(&parts[part]);
+        if (bad != NULL) {
+            return bad->y != 0 ? (akqi_fault){AKQ_ENONFINITE, bad->x, z}
+                               : (akqi_fault){AKQ_ENONFINITE, z, bad->x};
         }
-        const long double magnitude = widen(akqi_tally_magnitude(&parts[part]));
-        total->value += widen(akqi_tally_sum(&parts[part])) * (part == 0 ? 1 : I);
+        const long double magnitude = widen(akqi_wide_sum_magnitude(&parts[part]));
+        total->value += widen(akqi_wide_sum_value(&parts[part])) * (part == 0 ? 1 : I);
         total->magnitude += magnitude;
         total->error += AKQI_SUM_NOISE * magnitude;
     }
@@ -115,7 +120,7 @@ static akqi_fault first_volume_on_rays(void *context, double complex z, akqi_ray
     }
     p->z = z;
     akqi_fault fault =
-        akqi_rays_integrate(&p->steep, second_volume_on_rays, p, p->rtol / 16, above);
+        akqi_rays_integrate(&p->steep, second_volume_on_rays, p, p->rtol / INNER_MARGIN, above);
     if (fault.status == AKQ_OK) {
         fault = add_sums(p, z, above);
         *below = reflected(*above);
@@ -131,7 +136,7 @@ static akq_status explain(const problem *p, akqi_fault fault) {
                          x < 1 ? "f is not integrable at 0" : "f grows as |z|^(2n) or faster");
     }
     akqi_set_message("f is not finite at z = %g%+gi", x, y);
-    if (p->kernel != NULL) {
+    if (p->f.kernel != NULL) {
         akqi_extend_message(", w = %g%+gi", creal(fault.w), cimag(fault.w));
     }
     return AKQ_ENONFINITE;
@@ -140,7 +145,7 @@ static akq_status explain(const problem *p, akqi_fault fault) {
 /* Half of the budget covers the scan of a contour, so only its refinement can be cut short. */
 static akq_status integrate_on(problem *p, akqi_rays *rays, akqi_ray_sum *integral) {
     p->budget = p->evals + AKQI_MAX_EVALS / 2;
-    akqi_ray_fn *integrand = p->kernel != NULL ? first_volume_on_rays : function_on_rays;
+    akqi_ray_fn *integrand = p->f.kernel != NULL ? first_volume_on_rays : function_on_rays;
     const akqi_fault fault = akqi_rays_integrate(rays, integrand, p, p->rtol, integral);
     return fault.status == AKQ_OK ? AKQ_OK : explain(p, fault);
 }
@@ -174,37 +179,24 @@ static akq_status integrate(problem *p, double rtol, akq_result *r) {
 static akq_status set_up(problem *p, size_t n) {
     AKQI_TRY(akqi_rays_init(&p->steep, n, STEEP));
     AKQI_TRY(akqi_rays_init(&p->shallow, n, SHALLOW));
-    return p->kernel != NULL ? akq_rule_laguerre(n, 0, &p->rule) : AKQ_OK;
+    return p->f.kernel != NULL ? akq_rule_laguerre(n, 0, &p->rule) : AKQ_OK;
 }
 
-static akq_status remainder_of(problem p, size_t n, double rtol, akq_result *r) {
+akq_status akqi_contour_remainder(size_t n, akqi_analytic f, double rtol, akq_result *r) {
     AKQI_REQUIRE_POINTER(r);
     *r = (akq_result){NAN, NAN, 0};
     AKQI_REQUIRE_COUNT(n, 1, AKQ_MAX_POINTS);
-    AKQI_REQUIRE(p.function != NULL || p.kernel != NULL, "f is NULL");
+    AKQI_REQUIRE(f.function != NULL || f.kernel != NULL, "f is NULL");
     AKQI_REQUIRE_POSITIVE(rtol);
-    p.rtol = fmin(rtol, LOOSEST_RTOL);
+    problem p = {.f = f, .rtol = fmin(rtol, LOOSEST_RTOL)};
 
     akq_status status = set_up(&p, n);
     if (status == AKQ_OK) {
-        akqi_environment host;
-        akqi_enter(&host);
         status = integrate(&p, rtol, r);
-        akqi_leave(&host);
     }
     r->evals = p.evals;
     akq_rule_free(p.rule);
     akqi_rays_release(&p.shallow);
     akqi_rays_release(&p.steep);
     return status;
-}
-
-akq_status akq_contour_remainder1(size_t n, akq_complex_fn *f, void *data, double rtol,
-                                  akq_result *r) {
-    return remainder_of((problem){.function = f, .data = data}, n, rtol, r);
-}
-
-akq_status akq_contour_remainder2(size_t n, akq_complex_kernel_fn *f, void *data, double rtol,
-                                  akq_result *r) {
-    return remainder_of((problem){.kernel = f, .data = data}, n, rtol, r);
 }

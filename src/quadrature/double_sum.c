@@ -1,11 +1,14 @@
+/* Σ w_i w_j β(u x_i, u x_j), for any kernel and any Laguerre rule.
+ *
+ * 1. Try the truncated sum, in plain doubles over the large weights only.
+ * 2. If that cannot be trusted, add every term that could count, with a wide exponent. */
 #include "quadrature/double_sum.h"
 
 #include <stdlib.h>
 
-#include "core/environment.h"
 #include "core/status.h"
-#include "quadrature/corner.h"
-#include "quadrature/tally.h"
+#include "quadrature/truncated_sum.h"
+#include "quadrature/wide_sum.h"
 
 /* Leaves out only what no finite kernel value could make count. */
 static akq_status full_sum(const akqi_terms *terms, akqi_total *total) {
@@ -14,10 +17,10 @@ static akq_status full_sum(const akqi_terms *terms, akqi_total *total) {
     const double *v = terms->volumes;
     const bool symmetric = akqi_kernel_traits(terms->kernel)->symmetric;
     akqi_fill_volumes(terms, rule->n);
-    akqi_tally tally = akqi_tally_start(2 * w[rule->heaviest].exponent);
+    akqi_wide_sum series = akqi_wide_sum_start(2 * w[rule->heaviest].exponent);
     for (size_t i = 0, end = rule->n; i < rule->n; i++) {
         const size_t left = symmetric ? i : 0;
-        end = akqi_row_end(rule, i, end, akqi_least_log_weight(tally.unit));
+        end = akqi_row_end(rule, i, end, akqi_least_log_weight(series.unit));
         if (end <= left) {
             break;
         }
@@ -26,20 +29,20 @@ static akq_status full_sum(const akqi_terms *terms, akqi_total *total) {
             const int doubling = symmetric && j != i ? 1 : 0;
             const akqi_scaled weight = akqi_scaled_of(w[i].mantissa * w[j].mantissa,
                                                       w[i].exponent + w[j].exponent + doubling);
-            akqi_tally_add(&tally, weight, terms->scratch[j - left], v[i], v[j]);
+            akqi_wide_sum_add(&series, weight, terms->scratch[j - left], v[i], v[j]);
         }
     }
-    const akqi_flaw *flaw = akqi_tally_flaw(&tally);
-    if (flaw != NULL) {
-        return akqi_kernel_blame(terms->kernel, flaw->x, flaw->y, flaw->value);
+    const akqi_nonfinite *bad = akqi_wide_sum_fault(&series);
+    if (bad != NULL) {
+        return akqi_kernel_blame(terms->kernel, bad->x, bad->y, bad->value);
     }
-    total->magnitude = fmin(akqi_scaled_value(akqi_tally_magnitude(&tally)), DBL_MAX);
-    return akqi_tally_result(&tally, &total->sum);
+    total->magnitude = fmin(akqi_scaled_value(akqi_wide_sum_magnitude(&series)), DBL_MAX);
+    return akqi_wide_sum_result(&series, &total->sum);
 }
 
 static akq_status sum_terms(const akqi_terms *terms, akqi_total *total) {
     bool suffices = false;
-    AKQI_TRY(akqi_corner_sum(terms, total, &suffices));
+    AKQI_TRY(akqi_truncated_sum(terms, total, &suffices));
     return suffices ? AKQ_OK : full_sum(terms, total);
 }
 
@@ -55,10 +58,16 @@ akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, doubl
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for a sum on %zu points", n);
     }
     const akqi_terms terms = {rule, kernel, u, volumes, volumes + n};
-    akqi_environment host;
-    akqi_enter(&host);
     const akq_status status = sum_terms(&terms, total);
-    akqi_leave(&host);
     free(volumes);
+    return status;
+}
+
+akq_status akqi_double_sum_of_size(size_t n, const akq_kernel *kernel, double u,
+                                   akqi_total *total) {
+    akq_rule *rule = NULL;
+    AKQI_TRY(akq_rule_laguerre(n, 0, &rule));
+    const akq_status status = akqi_double_sum(rule, kernel, u, total);
+    akq_rule_free(rule);
     return status;
 }

@@ -1,5 +1,4 @@
-/* The double sum of Eq. 21. It takes a short cut where that is safe, and otherwise every term that
- * could count. */
+/* The double sum of Eq. 21. */
 #ifndef AKQI_QUADRATURE_DOUBLE_SUM_H
 #define AKQI_QUADRATURE_DOUBLE_SUM_H
 
@@ -10,5 +9,8 @@
 /* Takes valid arguments. The magnitude is capped at the largest double. */
 akq_status akqi_double_sum(const akq_rule *rule, const akq_kernel *kernel, double u,
                            akqi_total *total);
+
+/* The same on the plain Laguerre rule of n points. */
+akq_status akqi_double_sum_of_size(size_t n, const akq_kernel *kernel, double u, akqi_total *total);
 
 #endif

@@ -1,9 +1,13 @@
 /* The trapezoid rule in t, where |z| = (8/n) e^u and u = 4 sinh(t/4).
  *
- * The integrand is analytic in a strip about the real axis of u, so the rule converges
- * geometrically. The steps are even where k_n oscillates and dies, near |z| = 8/n, and stretch
- * toward the ends, where the integrand is a power of |z|. A coarse scan over 545 decades finds
- * where the terms matter, and only that range is refined. */
+ * It applies to a g that is analytic about the rays and at most a power of |z| at both ends. The
+ * integrand is then analytic in a strip about the real axis of u, and the rule converges
+ * geometrically. The steps are even where k_n oscillates and decays, near |z| = 8/n, and stretch
+ * toward the ends.
+ *
+ * 1. Scan 545 decades of |z| with a coarse step, outward from the centre.
+ * 2. Bound each tail by continuing the power that leads up to it, and drop negligible end terms.
+ * 3. Halve the step over the remaining range, until the error meets the tolerance or is noise. */
 #include "quadrature/rays.h"
 
 #include <float.h>
@@ -14,9 +18,29 @@
 
 /* Points are numbered on the finest lattice, whose step in t is 1/256. */
 enum { COARSE = 128, CENTRE = AKQI_RAY_POINTS / 2, SCANNED = 2 * CENTRE / COARSE + 1 };
+
+/* The truncation error needs the changes of two halvings. */
 enum { LEAST_HALVINGS = 2 };
 
+/* The share of the total below which a scanned term is dropped: a long double's rounding. */
 #define NEGLIGIBLE 1e-19L
+
+/* The error bound rests on the next two, which are generous guesses that the tests bear out. A
+ * value of g has VALUE_ROUNDINGS roundings, beside those of its powers. The last change is
+ * multiplied by CHANGE_FACTOR, since a small feature far out converges later than the rest. */
+#define VALUE_ROUNDINGS 16
+#define CHANGE_FACTOR 8
+
+/* Below this u, and above this multiple of n in |z|, k_n has its limiting form, so that the
+ * integrand may be continued as a power. */
+#define ASYMPTOTIC_U (-40)
+#define ASYMPTOTIC_SIZE 1000
+
+/* A tail that decays more slowly than this power of |z| counts as divergent. */
+#define LEAST_DECAY 1e-6
+
+/* Where g failed, its continuation may stand for at most this share of the integral. */
+#define MOST_UNSEEN_SHARE 1e-6
 
 typedef struct akqi_ray_point {
     akqi_complex weight; /* i k_n(z) z (du/dt)/2π, times the finest step */
@@ -82,14 +106,15 @@ static akqi_fault sample(integration *job, int index, terms *term) {
     if (fault.status == AKQ_OK) {
         const long double size = akqi_size(point->weight);
         const long double magnitude = size * (above.magnitude + below.magnitude);
-        const long double rounding = DBL_EPSILON * (16 + fabs(point->u)) * magnitude;
+        const long double rounding = DBL_EPSILON * (VALUE_ROUNDINGS + fabs(point->u)) * magnitude;
         *term = (terms){point->weight * above.value, conjl(point->weight) * below.value, magnitude,
                         size * (above.error + below.error) + rounding};
     }
     return fault;
 }
 
-/* Walks from the centre until g fails, the lattice ends, or k_n is too small for any double g. */
+/* Samples outward from the centre until g fails, the lattice ends, or k_n is too small for any
+ * double g. */
 static akqi_fault scan(integration *job, int direction, int *end) {
     akqi_fault fault = {AKQ_OK, 0, 0};
     for (int next = *end + direction; next >= 0 && next < SCANNED; next += direction) {
@@ -118,7 +143,8 @@ static akqi_fault bound_tail(integration *job, int end, int direction, akqi_faul
     const ray_point *outer = point_at(job->rays, end * COARSE);
     const ray_point *inner = point_at(job->rays, (end - direction) * COARSE);
     const long double n = (long double)job->rays->n;
-    const bool is_power = direction < 0 ? outer->u < -40 : akqi_size(outer->z) > 1000 * n;
+    const bool is_power =
+        direction < 0 ? outer->u < ASYMPTOTIC_U : akqi_size(outer->z) > ASYMPTOTIC_SIZE * n;
     if (job->first == job->last || (stopped_by.status != AKQ_OK && !is_power)) {
         return stopped_by;
     }
@@ -129,12 +155,13 @@ static akqi_fault bound_tail(integration *job, int end, int direction, akqi_faul
         fall /= akqi_size(inner->weight) / akqi_size(inner->z) / inner->spacing;
     }
     const long double rate = fall > 1 ? logl(fall) / fabs(outer->u - inner->u) : 0;
-    if (rate < 1e-6) {
+    if (rate < LEAST_DECAY) {
         return (akqi_fault){AKQ_EDIVERGE, outer->z, 0};
     }
     const long double tail = 2 * density / rate * (1 + 1 / (rate * fabs(outer->u)));
     job->beyond += tail;
-    return tail > 1e-6 * COARSE * total && stopped_by.status != AKQ_OK ? stopped_by : fine;
+    return tail > MOST_UNSEEN_SHARE * COARSE * total && stopped_by.status != AKQ_OK ? stopped_by
+                                                                                    : fine;
 }
 
 /* Keeps one negligible term at each end. */
@@ -172,11 +199,10 @@ static akqi_fault find_range(integration *job) {
     return fault;
 }
 
-/* Each halving about squares the error, so the last change is far above it. A small feature far out
- * converges later, which the factor of 8 allows for; and in case the last change is small by
- * chance, the one that the two before it predict is added. */
+/* Each halving about squares the error, so the last change is far above it. In case that change is
+ * small by chance, the one that the two before it predict is added. */
 static long double truncation_error(long double change, long double before, long double earlier) {
-    return 8 * change + (before < earlier ? before * (before / earlier) : before);
+    return CHANGE_FACTOR * change + (before < earlier ? before * (before / earlier) : before);
 }
 
 akqi_fault akqi_rays_integrate(akqi_rays *rays, akqi_ray_fn *g, void *context, double rtol,

@@ -4,17 +4,31 @@
  *
  *     k_n = 1 / (z L_n (L_n y′/y - L_n′)).
  *
- * Any solution that is followed inward from far enough up and to the left turns into y. Unlike the
- * recurrences in n, this is stable and quick beside the cut too. Near 0 a series takes over. */
+ * 1. Find L_n and L_n′ by the recurrence in n.
+ * 2. Where (n + 1)|z| ≤ 1, sum the series of U instead.
+ * 3. Elsewhere, go up and to the left from z until the other solution is smaller by a rounding, and
+ *    integrate the equation back to z by Taylor steps. Any start turns into y on the way. Unlike a
+ *    recurrence in n for y, this is stable and quick beside the cut too. */
 #include "quadrature/remainder_function.h"
 
 #include <float.h>
 
 #include "akquad/contour.h"
 #include "akquad/rule.h"
+#include "core/environment.h"
 #include "core/status.h"
 
-#define FORGOTTEN 42.0 /* the other solution has faded by e^-42 on arrival */
+/* The e-folds by which the other solution decays on the way back. Derived: e^-42 is 2^-60. */
+#define DECAY_DEPTH 42.0
+
+/* A series ends at a term of this relative size, in doubles and in long doubles. A Taylor step
+ * converges at least as 4^-m, so that its limit on terms is only a guard. */
+#define LEAST_SQUARED_TERM 1e-36
+#define LEAST_WIDE_TERM 1e-20L
+enum { MOST_TAYLOR_TERMS = 100 };
+
+/* L_n is rescaled above this, which leaves room for one more factor of any double. */
+#define RESCALE_ABOVE 0x1p400L
 
 /* Beside the cut as well as far from it, this is within 45° of the steepest descent of y/L_n. */
 static const double complex outward = -0.70710678118654752 + 0.70710678118654752 * I;
@@ -25,7 +39,7 @@ static double complex kappa(double n, akqi_complex z) {
 }
 
 /* A step over which Taylor's series converges quickly and does not cancel. */
-static double stride(double n, akqi_complex z) {
+static double step_size(double n, akqi_complex z) {
     const long double size = akqi_size(z);
     return (double)fminl(size / 4, 2 / (1 + sqrtl(n / size)));
 }
@@ -35,14 +49,15 @@ static double squared(double complex z) {
 }
 
 /* y′/y at z + h from its value at z, by Taylor's series. Each term includes its power of h. */
-static double complex carry(double n, akqi_complex z, double complex h, double complex rate) {
+static double complex taylor_step(double n, akqi_complex z, double complex h, double complex rate) {
     const double complex ratio = (double complex)(h / z);
     double complex before = 1;
     double complex term = rate * h;
     double complex value = before + term;
     double complex slope = term;
-    const double least = 1e-36 * squared(term);
-    for (int index = 1; squared(before) + squared(term) > least && index < 100; index++) {
+    const double least = LEAST_SQUARED_TERM * squared(term);
+    for (int index = 1; squared(before) + squared(term) > least && index < MOST_TAYLOR_TERMS;
+         index++) {
         const double m = index;
         const double complex next =
             ((h - m * ratio) * m * term - (n + 1 - m) * ratio * h * before) / (m * (m + 1));
@@ -56,17 +71,17 @@ static double complex carry(double n, akqi_complex z, double complex h, double c
 
 static double complex logarithmic_derivative(double n, akqi_complex z) {
     double distance = 0;
-    for (double faded = 0; faded < FORGOTTEN;) {
+    for (double decayed = 0; decayed < DECAY_DEPTH;) {
         const akqi_complex here = z + distance * outward;
-        const double step = stride(n, here);
-        faded -= step * creal(kappa(n, here) * outward);
+        const double step = step_size(n, here);
+        decayed -= step * creal(kappa(n, here) * outward);
         distance += step;
     }
     double complex rate = (1 + kappa(n, z + distance * outward)) / 2;
     while (distance > 0) {
         const akqi_complex here = z + (long double)distance * outward;
-        const double nearer = fmax(distance - stride(n, here), 0);
-        rate = carry(n, here, (nearer - distance) * outward, rate);
+        const double nearer = fmax(distance - step_size(n, here), 0);
+        rate = taylor_step(n, here, (nearer - distance) * outward, rate);
         distance = nearer;
     }
     return rate;
@@ -90,7 +105,7 @@ static laguerre laguerre_at(size_t n, akqi_complex z) {
     for (size_t k = 0; k < n; k++) {
         difference -= (difference + value) / (long double)(k + 1);
         value += z * difference;
-        if (akqi_size(value) > 0x1p400L) {
+        if (akqi_size(value) > RESCALE_ABOVE) {
             const int shift = ilogbl(akqi_size(value));
             value = times_power_of_two(value, -shift);
             difference = times_power_of_two(difference, -shift);
@@ -111,7 +126,7 @@ static akqi_complex series_near_zero(size_t n, double complex z) {
     }
     akqi_complex term = 1;
     akqi_complex sum = bracket;
-    for (size_t m = 1; akqi_size(term) > 1e-20L; m++) {
+    for (size_t m = 1; akqi_size(term) > LEAST_WIDE_TERM; m++) {
         term *= -z * ((long double)(n + m) / (long double)(m * m));
         bracket += 1 / (long double)(n + m) - 2 / (long double)m;
         sum += term * bracket;
@@ -128,7 +143,7 @@ akqi_complex akqi_remainder_function(size_t n, double complex z) {
     return times_power_of_two(1 / (z * l.value * (l.value * rate - l.derivative)), -2 * l.exponent);
 }
 
-akq_status akq_remainder_function(size_t n, const double z[2], double k[2]) {
+static akq_status remainder_function(size_t n, const double z[2], double k[2]) {
     AKQI_REQUIRE_POINTER(k);
     const double x = z != NULL ? z[0] : NAN; /* k may be z */
     const double y = z != NULL ? z[1] : NAN;
@@ -146,4 +161,8 @@ akq_status akq_remainder_function(size_t n, const double z[2], double k[2]) {
     k[0] = (double)creall(value);
     k[1] = y == 0 ? 0 : (double)(y < 0 ? -cimagl(value) : cimagl(value));
     return AKQ_OK;
+}
+
+akq_status akq_remainder_function(size_t n, const double z[2], double k[2]) {
+    AKQI_RETURN_GUARDED(remainder_function(n, z, k));
 }

@@ -5,6 +5,7 @@
 
 #include "akquad/solution.h"
 #include "average/distribution.h"
+#include "core/environment.h"
 #include "core/status.h"
 #include "kernel/kernel.h"
 #include "solution/march.h"
@@ -85,8 +86,8 @@ static akq_status check_times(size_t n, const double *t) {
     return AKQ_OK;
 }
 
-akq_status akq_evolve(const akq_kernel *kernel, double m0, double m1, size_t n, const double *t,
-                      double rtol, double *m0_t) {
+static akq_status evolve(const akq_kernel *kernel, double m0, double m1, size_t n, const double *t,
+                         double rtol, double *m0_t) {
     AKQI_REQUIRE_POINTER(kernel);
     AKQI_REQUIRE_POINTER(t);
     AKQI_REQUIRE_POINTER(m0_t);
@@ -129,4 +130,9 @@ akq_status akq_evolve(const akq_kernel *kernel, double m0, double m1, size_t n, 
                             t[table.first_miss], table.miss_error);
     }
     return status == AKQ_OK ? AKQ_ETOL : status;
+}
+
+akq_status akq_evolve(const akq_kernel *kernel, double m0, double m1, size_t n, const double *t,
+                      double rtol, double *m0_t) {
+    AKQI_RETURN_GUARDED(evolve(kernel, m0, m1, n, t, rtol, m0_t));
 }

@@ -1,6 +1,6 @@
 #include "solution/power_law.h"
 
-#include <math.h>
+#include "core/status.h"
 
 /* Beyond e^±5000, no product with three doubles comes back to the range of a double. */
 #define LOG_POWER_LIMIT 5000.0L
@@ -12,6 +12,15 @@ akqi_power_law akqi_power_law_from(long double p, long double q, long double u0,
     }
     const long double kept = copysignl(LOG_POWER_LIMIT, log_power);
     return (akqi_power_law){q, p * m0 * expl(kept), p > 0 ? fmaxl(log_power - kept, 0) : 0};
+}
+
+akq_status akqi_power_law_checked(double p, double q, double m0, double m1, akqi_power_law *law) {
+    AKQI_REQUIRE_NOT_NEGATIVE(p);
+    AKQI_REQUIRE_FINITE(q);
+    AKQI_REQUIRE_POSITIVE(m0);
+    AKQI_REQUIRE_POSITIVE(m1);
+    *law = akqi_power_law_from(p, q, (long double)m1 / m0, m0);
+    return AKQ_OK;
 }
 
 long double akqi_power_law_gel_time(const akqi_power_law *law) {

@@ -8,6 +8,8 @@
 #ifndef AKQI_SOLUTION_POWER_LAW_H
 #define AKQI_SOLUTION_POWER_LAW_H
 
+#include "akquad/status.h"
+
 typedef struct akqi_power_law {
     long double q;
     long double rate;   /* clipped to a range that is far wider than a double's */
@@ -16,6 +18,9 @@ typedef struct akqi_power_law {
 
 /* For p ≥ 0 and positive u0 and m0. */
 akqi_power_law akqi_power_law_from(long double p, long double q, long double u0, long double m0);
+
+/* The law for a caller's arguments, or AKQ_EINVAL. */
+akq_status akqi_power_law_checked(double p, double q, double m0, double m1, akqi_power_law *law);
 
 /* Infinity if there is no gelation. */
 long double akqi_power_law_gel_time(const akqi_power_law *law);

@@ -23,6 +23,9 @@ static bool is_in_range(const real_argument *argument, double x) {
 /* culprit names the argument that is out of range, if one is. */
 static void try_arguments(const call *c, const arguments *a, const subject *s, conduct *how,
                           const char *culprit) {
+    if (culprit == NULL && !takes_case(c, s)) {
+        return;
+    }
     akqi_set_message("stale");
     *how = (conduct){0};
     start_counting();
@@ -118,6 +121,44 @@ START_TEST(several_extremes_at_once) {
 }
 END_TEST
 
+static bool is_signed(const char *parameter) {
+    return strncmp(parameter, "charge", strlen("charge")) == 0;
+}
+
+static bool message_names_a_parameter(const akq_kernel *kernel) {
+    const char *name = NULL;
+    for (size_t k = 0; (name = akq_kernel_parameter(kernel, k)) != NULL; k++) {
+        if (strstr(akq_last_error(), name) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Parameters are set one at a time, so a conflict between two, such as a drop that is lighter than
+ * the air, is refused when the kernel is evaluated. Then no call may give a number. */
+static void try_every_evaluation(const subject *s, const char *changed, conduct *how) {
+    double beta = 0;
+    const bool conflicts =
+        akq_kernel_eval(s->kernel, 1, &(double){1e-18}, &(double){2e-18}, &beta) == AKQ_EINVAL;
+    ASSERT_THAT(!conflicts ||
+                    (strcmp(changed, "scale") != 0 && message_names_a_parameter(s->kernel)),
+                "%s: %s", s->name, akq_last_error());
+    for (int j = 0; j < call_count(); j++) {
+        const call *c = call_at(j);
+        const arguments a = usual_arguments(c, s->kernel);
+        if (!(c->features & TAKES_KERNEL) || !(c->features & EVALUATES)) {
+            continue;
+        }
+        try_arguments(c, &a, s, how, NULL);
+        if (conflicts) {
+            const akq_status status = run_call(c, &a).status;
+            ASSERT_THAT(status == AKQ_EINVAL || status == AKQ_EPROPERTY, "%s gave status %d",
+                        describe(c, &a, s->name), status);
+        }
+    }
+}
+
 /* A parameter is refused by name and changes nothing, or it is taken and every call stays sound. */
 START_TEST(each_parameter_of_each_kernel) {
     conduct how = {0};
@@ -128,23 +169,20 @@ START_TEST(each_parameter_of_each_kernel) {
         for (size_t i = 0; i < COUNT(values); i++) {
             char label[80];
             (void)snprintf(label, sizeof label, "%s with %s %g", original.name, name, values[i]);
-            subject s = {.name = label};
+            subject s = {.name = label, .is_costly = original.is_costly};
             ASSERT_OK(akq_kernel_clone(original.kernel, &s.kernel));
             double expected = 0;
             ASSERT_OK(akq_kernel_get(s.kernel, name, &expected));
             const akq_status status = akq_kernel_set(s.kernel, name, values[i]);
-            ASSERT_THAT(status == AKQ_OK ? isfinite(values[i]) && values[i] >= 0
-                                         : status == AKQ_EINVAL && strstr(akq_last_error(), name),
+            ASSERT_THAT(status == AKQ_OK
+                            ? isfinite(values[i]) && (values[i] >= 0 || is_signed(name))
+                            : status == AKQ_EINVAL && strstr(akq_last_error(), name),
                         "%s gave status %d", label, status);
             double value = 0;
             ASSERT_OK(akq_kernel_get(s.kernel, name, &value));
             ASSERT_CLOSE(value, status == AKQ_OK ? values[i] : expected, 0);
-            for (int j = 0; status == AKQ_OK && j < call_count(); j++) {
-                const call *c = call_at(j);
-                const arguments a = usual_arguments(c, s.kernel);
-                if ((c->features & TAKES_KERNEL) && (c->features & EVALUATES)) {
-                    try_arguments(c, &a, &s, &how, NULL);
-                }
+            if (status == AKQ_OK) {
+                try_every_evaluation(&s, name, &how);
             }
             akq_kernel_free(s.kernel);
         }

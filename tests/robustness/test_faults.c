@@ -83,7 +83,9 @@ START_TEST(the_calls_of_a_time_step_allocate_nothing) {
         }
         const char *name = NULL;
         for (size_t k = 0; (name = akq_kernel_parameter(s.kernel, k)) != NULL; k++) {
-            ASSERT_OK(akq_kernel_set(s.kernel, name, 2));
+            double value = 0;
+            ASSERT_OK(akq_kernel_get(s.kernel, name, &value));
+            ASSERT_OK(akq_kernel_set(s.kernel, name, 0.9 * value));
         }
         const long allocations = stop_counting().requests[MEMORY];
         ASSERT_THAT(allocations == 0, "%ld allocations with %s", allocations, s.name);

@@ -9,7 +9,7 @@
 
 #include "support/calls.h"
 
-enum { THREADS = 8, MOST_CALLS = 96, MOST_SUBJECTS = 48, STACK_BYTES = 256 << 10 };
+enum { THREADS = 8, MOST_CALLS = 128, MOST_SUBJECTS = 48, STACK_BYTES = 256 << 10 };
 
 static subject subjects[MOST_SUBJECTS];
 static pthread_barrier_t barrier;

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static const call *lists[16];
+static const call *lists[32];
 static size_t list_count;
 
 void register_calls(const call *list) {
@@ -65,6 +65,20 @@ bool are_identical(const outcome *a, const outcome *b) {
     memcpy(bits[0], a->out, sizeof a->out);
     memcpy(bits[1], b->out, sizeof b->out);
     return a->status == b->status && memcmp(bits[0], bits[1], sizeof bits[0]) == 0;
+}
+
+bool is_costly(const call *c, const subject *s) {
+    return s->is_costly && (c->features & TAKES_KERNEL) && (c->features & HAS_RTOL);
+}
+
+bool takes_case(const call *c, const subject *s) {
+    enum { ONE_IN = 8 };
+    static uint64_t seed;
+    if (!is_costly(c, s) || getenv("AKQ_TEST_CASES") != NULL) {
+        return true;
+    }
+    seed += strlen(c->name) + strlen(s->name);
+    return !is_thinned() && uniform(&seed, 0, ONE_IN) < 1;
 }
 
 double tolerance_of(const call *c, const arguments *a) {

@@ -89,6 +89,13 @@ outcome run_call(const call *c, const arguments *a);
 bool are_identical(const outcome *a, const outcome *b);
 int real_count(const call *c);
 
+/* An integral to a tolerance, of a costly subject. */
+bool is_costly(const call *c, const subject *s);
+
+/* Whether a sweep makes its next valid call. Of the costly ones it makes a seeded sample, unless
+ * AKQ_TEST_CASES is set, and none in a thinned run. */
+bool takes_case(const call *c, const subject *s);
+
 /* The relative error that a success may have. */
 double tolerance_of(const call *c, const arguments *a);
 

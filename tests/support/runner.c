@@ -14,7 +14,7 @@
 
 #include "support/harness.h"
 
-enum { MAX_SUITES = 128, SECONDS_A_TEST = 300 };
+enum { MAX_SUITES = 256, SECONDS_A_TEST = 300 };
 
 static struct suite {
     const char *name;

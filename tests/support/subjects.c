@@ -1,5 +1,9 @@
 #include "support/subjects.h"
 
+#include <errno.h>
+#include <fenv.h>
+#include <float.h>
+
 #include "support/harness.h"
 
 static double plain_sum(double v, double w, void *data) {
@@ -23,6 +27,16 @@ static void call_the_library(void) {
     akq_kernel_free(kernel);
 }
 
+static void raise_exceptions(void) {
+    volatile double plain = DBL_MAX;
+    volatile long double wide = LDBL_MAX;
+    plain = plain * 2 * 0;
+    wide = wide * 2 * 0;
+    errno = ERANGE;
+    ASSERT_THAT(isnan(plain) && isnan(wide) && fegetround() == FE_TONEAREST,
+                "a callback does not round to nearest");
+}
+
 bool deliver(conduct *how, double truth, double *value) {
     manner now = BEHAVES;
     if (how != NULL) {
@@ -44,6 +58,9 @@ bool deliver(conduct *how, double truth, double *value) {
         return false;
     case REENTERS:
         call_the_library();
+        break;
+    case RAISES:
+        raise_exceptions();
         break;
     case BEHAVES:
         break;
@@ -105,19 +122,30 @@ int subject_count(void) {
     return FIRST_OF_CATALOG + count;
 }
 
+static bool is_in_many_pieces(const char *name) {
+    const char *const names[] = {"geometric", "hall",       "long_efficiency",
+                                 "aggregate", "convective", "turbulent_inertia"};
+    bool is_listed = false;
+    for (size_t i = 0; i < COUNT(names); i++) {
+        is_listed = is_listed || strcmp(name, names[i]) == 0;
+    }
+    return is_listed;
+}
+
 subject make_subject(int index, conduct *how) {
     switch (index) {
     case SCALAR_SUBJECT:
-        return (subject){"scalar v + w", true, callback_kernel(scalar_sum, how)};
+        return (subject){"scalar v + w", true, callback_kernel(scalar_sum, how), false};
     case BATCH_SUBJECT:
-        return (subject){"batch v + w", true, batch_kernel(how)};
+        return (subject){"batch v + w", true, batch_kernel(how), false};
     case SUM_SUBJECT:
-        return (subject){"sum with breaks", true, sum_of_halves(how)};
+        return (subject){"sum with breaks", true, sum_of_halves(how), false};
     case KINKED_SUBJECT:
-        return (subject){"kinked callback", false, callback_kernel(kinked, NULL)};
+        return (subject){"kinked callback", false, callback_kernel(kinked, NULL), false};
     default: {
         const char *name = akq_catalog_name((size_t)(index - FIRST_OF_CATALOG));
-        return (subject){name, strcmp(name, "additive") == 0, named_kernel(name)};
+        return (subject){name, strcmp(name, "additive") == 0, named_kernel(name),
+                         is_in_many_pieces(name)};
     }
     }
 }

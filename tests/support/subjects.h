@@ -7,7 +7,8 @@
 
 #include <akquad.h>
 
-typedef enum manner { BEHAVES, GIVES_VALUE, IS_NOISY, ABORTS, OMITS, REENTERS } manner;
+/* RAISES gives the true value, after raising exceptions in every unit and setting errno. */
+typedef enum manner { BEHAVES, GIVES_VALUE, IS_NOISY, ABORTS, OMITS, REENTERS, RAISES } manner;
 
 typedef struct conduct {
     manner manner;
@@ -26,6 +27,7 @@ typedef struct subject {
     const char *name;
     bool is_additive; /* it equals v + w */
     akq_kernel *kernel;
+    bool is_costly; /* a catalog kernel in many pieces, whose integrals take many times as long */
 } subject;
 
 /* The first subjects are forms of v + w, and those that take a conduct lead. The whole catalog

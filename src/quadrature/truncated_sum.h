@@ -1,6 +1,6 @@
-/* The short cut of a double sum: only the corner of the grid where the weights are large. */
-#ifndef AKQI_QUADRATURE_CORNER_H
-#define AKQI_QUADRATURE_CORNER_H
+/* A double sum over only that corner of the grid where the products of weights are large. */
+#ifndef AKQI_QUADRATURE_TRUNCATED_SUM_H
+#define AKQI_QUADRATURE_TRUNCATED_SUM_H
 
 #include "kernel/kernel.h"
 #include "rule/rule.h"
@@ -22,8 +22,8 @@ static inline void akqi_fill_volumes(const akqi_terms *terms, size_t count) {
     }
 }
 
-/* Sets *suffices, and if so the total. The traps must be masked. */
-akq_status akqi_corner_sum(const akqi_terms *terms, akqi_total *total, bool *suffices);
+/* Sets *suffices, and if so the total. */
+akq_status akqi_truncated_sum(const akqi_terms *terms, akqi_total *total, bool *suffices);
 
 /* Where row i ends, given where an earlier row did, if products of weights below e^least are left
  * out. The nodes before the heaviest count as equal to it: a kernel may be singular at 0. */
