@@ -52,11 +52,12 @@ static akq_status check_reach(size_t n, const axis *points) {
     return AKQ_OK;
 }
 
-static inline akq_status lay_out(const akqi_weigher *weigher, const akqi_mode *mode, size_t n,
-                                 const normal_rule *rule, axis *points) {
-    weigher->carry(mode, n, rule->z, rule->weight, points->x, points->volume, points->weight);
+static inline akq_status lay_out(const akqi_mode *mode, size_t n, const normal_rule *rule,
+                                 axis *points) {
+    mode->family->map_normal_rule(mode, n, rule->z, rule->weight, points->x, points->volume,
+                                  points->weight);
     /* Volumes are within 1e±280, and a lognormal's x is below 15 widths. */
-    return mode->shape > 0 || mode->width > 3 ? check_reach(n, points) : AKQ_OK;
+    return isfinite(mode->small_power) || mode->width > 3 ? check_reach(n, points) : AKQ_OK;
 }
 
 static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
@@ -68,9 +69,9 @@ static akq_status sum_grid(const akqi_moment *moment, size_t n, double *value) {
     axis axes[2];
     const axis *v = &axes[0];
     const axis *w = v;
-    AKQI_TRY(lay_out(weigher, &moment->v, n, rule, &axes[0]));
+    AKQI_TRY(lay_out(&moment->v, n, rule, &axes[0]));
     if (!akqi_modes_are_equal(&moment->v, &moment->w)) {
-        AKQI_TRY(lay_out(weigher, &moment->w, n, rule, &axes[1]));
+        AKQI_TRY(lay_out(&moment->w, n, rule, &axes[1]));
         w = &axes[1];
     }
     _Alignas(64) double beta[MOST * MOST];

@@ -140,7 +140,8 @@ static akq_status integrate_line(task *job, akqi_estimate *integral) {
     enum { SIDE = 9 };
     akqi_ladder ladder = {.size = 2 * SIDE + 1, .centre = SIDE, .unit = 1};
     for (size_t i = 1; i <= SIDE; i++) {
-        ladder.x[SIDE - i] = akqi_mode_reach(true, 1, -4 * (double)i);
+        const double z = 4 * (double)i;
+        ladder.x[SIDE - i] = -(z * z / 2 + z / (1 + z / 3));
         ladder.x[SIDE + i] = -ladder.x[SIDE - i];
     }
     const double diagonal = 0;

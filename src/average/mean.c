@@ -2,9 +2,7 @@
  * the nested integrator otherwise. */
 #include "average/mean.h"
 
-#include "average/distribution.h"
 #include "average/integrators.h"
-#include "core/constants.h"
 #include "core/environment.h"
 
 /* What the sums, the volumes and a kernel's own arithmetic may lose without showing it. */
@@ -41,18 +39,6 @@ static bool may_suit_a_grid(const akqi_moment *moment) {
            moment->v.width > 0 && moment->w.width > 0;
 }
 
-/* The integral of a mode's weight, without its slope. */
-static double mass_of(const akqi_mode *mode) {
-    if (mode->width == 0) {
-        return 1;
-    }
-    if (mode->shape == 1) {
-        return exp(1);
-    }
-    const double rest = mode->shape > 0 ? (double)akqi_stirling_rest(mode->shape) : 0;
-    return sqrt(2 * AKQI_PI) * mode->width * exp(rest);
-}
-
 static akq_status integrate(const akqi_moment *moment, double rtol, akqi_estimate *estimate,
                             size_t *evals) {
     const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
@@ -68,7 +54,8 @@ static akq_status integrate(const akqi_moment *moment, double rtol, akqi_estimat
     if (isinf(estimate->error)) {
         AKQI_TRY(akqi_integrate_nested(moment, aim / 2, estimate, evals));
     }
-    const double mass = mass_of(&moment->v) * mass_of(&moment->w);
+    const double mass =
+        (double)(moment->v.family->mass(&moment->v) * moment->w.family->mass(&moment->w));
     estimate->value /= mass;
     estimate->magnitude /= mass;
     estimate->error = estimate->error / mass + rounding * estimate->magnitude;

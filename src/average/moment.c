@@ -2,60 +2,18 @@
 
 #include <float.h>
 
-#include "average/distribution.h"
 #include "core/wide_math.h"
 
-/* Below this shape, too much of a gamma distribution lies under the least double. */
-#define LEAST_SHAPE 1e-3
-
-static akq_status typical_volume(const char *name, const akq_dist *f, double *volume) {
-    AKQI_TRY(akqi_check_dist(name, f));
-    const double size = f->parameter[0];
-    if (f->family == AKQI_GAMMA) {
-        AKQI_REQUIRE(size >= AKQI_LEAST_MEAN_VOLUME && size <= AKQI_MOST_MEAN_VOLUME,
-                     "%s: mean_volume must be from %g to %g, not %g", name, AKQI_LEAST_MEAN_VOLUME,
-                     AKQI_MOST_MEAN_VOLUME, size);
-        AKQI_REQUIRE(f->parameter[1] >= LEAST_SHAPE, "%s: shape must be at least %g, not %g", name,
-                     LEAST_SHAPE, f->parameter[1]);
-        *volume = size;
-    } else {
-        AKQI_REQUIRE(size >= 1e-83 && size <= 1e83,
-                     "%s: median_diameter must be from 1e-83 to 1e83, not %g", name, size);
-        *volume = (AKQI_PI / 6 * size) * (size * size);
+static inline akq_status tilt(double power, akqi_mode *mode, akqi_moment *moment) {
+    if (power != 0) {
+        const akqi_tilt taken = mode->family->tilt(mode, power);
+        moment->log_factor += taken.log_factor;
+        moment->rounding += taken.rounding;
     }
-    return AKQ_OK;
-}
-
-/* Takes v^power into the mode, whose volume is the distribution's so far. */
-static inline akq_status tilt(const akq_dist *f, double power, akqi_mode *mode,
-                              akqi_moment *moment) {
-    double taken = power;
-    if (f->family == AKQI_GAMMA) {
-        const double shape = f->parameter[1];
-        taken = power > -0.75 * shape ? power : -0.75 * shape;
-        mode->shape = shape + taken;
-        mode->slope = power - taken;
-        mode->volume *= mode->shape / shape;
-        mode->width = mode->shape < 1e40 ? 1 / sqrt(mode->shape) : 0;
-    } else {
-        mode->width = 3 * log(f->parameter[1]);
-    }
-    if (power == 0) {
-        return AKQ_OK;
-    }
-    moment->log_factor += akqi_log_moment(f, mode->width, taken);
-    moment->rounding += DBL_EPSILON / 2 * fabs(power);
-    if (f->family == AKQI_GAMMA) {
-        moment->log_factor += mode->slope == 0 ? 0 : mode->slope * logl(mode->volume);
-        return AKQ_OK;
-    }
-    const double shift = power * mode->width * mode->width;
-    mode->volume *= exp(shift);
-    moment->rounding += 2 * DBL_EPSILON * fabs(shift) * (2 + fabs(power));
     if (!(mode->volume >= 1e-280 && mode->volume <= 1e280)) {
         return AKQI_FAIL(AKQ_ERANGE,
-                         "order %g with sigma_g = %g needs volumes that no double holds",
-                         moment->order, f->parameter[1]);
+                         "order %g over so wide a distribution needs volumes that no double holds",
+                         moment->order);
     }
     return AKQ_OK;
 }
@@ -83,9 +41,8 @@ static void simplify(akqi_moment *moment, double *small, double *large) {
 }
 
 static akq_status check_existence(const akqi_traits *traits, const char *name, const akq_dist *f,
-                                  double power) {
-    if (!traits->has_callback && f->family == AKQI_GAMMA &&
-        f->parameter[1] + power + traits->axis_power <= 0) {
+                                  const akqi_mode *mode, double power) {
+    if (!traits->has_callback && mode->small_power + power + traits->axis_power <= 0) {
         return AKQI_FAIL(AKQ_EDIVERGE,
                          "the integral diverges: %s has shape %g, and the integrand goes as the "
                          "power %g of its smallest volumes",
@@ -97,16 +54,13 @@ static akq_status check_existence(const akqi_traits *traits, const char *name, c
 akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, const akq_dist *g,
                                akq_change change, double order, akqi_moment *moment) {
     AKQI_REQUIRE_POINTER(kernel);
-    double volume_f = 0;
-    double volume_g = 0;
-    AKQI_TRY(typical_volume("f", f, &volume_f));
-    AKQI_TRY(typical_volume("g", g, &volume_g));
+    AKQI_TRY(akqi_check_dist("f", f, &moment->v));
+    AKQI_TRY(akqi_check_dist("g", g, &moment->w));
     AKQI_REQUIRE(change == AKQ_LOSS || change == AKQ_GAIN || change == AKQ_NET,
                  "change must be AKQ_LOSS, AKQ_GAIN or AKQ_NET, not %d", (int)change);
     AKQI_REQUIRE(islessequal(fabs(order), 100), "order must be from -100 to 100, not %g", order);
     moment->kernel = kernel;
-    moment->v = (akqi_mode){.volume = volume_f};
-    moment->w = (akqi_mode){.volume = volume_g};
+    moment->powers[0] = moment->powers[1] = (akqi_interval){0, 0};
     moment->change = change;
     moment->order = order;
     moment->offset = 0;
@@ -122,19 +76,18 @@ akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, cons
         return AKQ_OK;
     }
     const akqi_traits *traits = akqi_kernel_traits(kernel);
-    AKQI_TRY(check_existence(traits, "f", f, small));
-    AKQI_TRY(check_existence(traits, "g", g, order - large));
+    AKQI_TRY(check_existence(traits, "f", f, &moment->v, small));
+    AKQI_TRY(check_existence(traits, "g", g, &moment->w, order - large));
 
     moment->a = small;
     if (moment->change != AKQ_LOSS) {
-        moment->a += (large - small) * (volume_f / (volume_f + volume_g));
-        moment->v.least_power = fmin(small, large) - moment->a;
-        moment->v.most_power = fmax(small, large) - moment->a;
-        moment->w.least_power = -moment->v.most_power;
-        moment->w.most_power = -moment->v.least_power;
+        moment->a += (large - small) * (moment->v.volume / (moment->v.volume + moment->w.volume));
+        moment->powers[0] =
+            (akqi_interval){fmin(small, large) - moment->a, fmax(small, large) - moment->a};
+        moment->powers[1] = (akqi_interval){-moment->powers[0].to, -moment->powers[0].from};
     }
-    AKQI_TRY(tilt(f, moment->a, &moment->v, moment));
-    AKQI_TRY(tilt(g, order - moment->a, &moment->w, moment));
+    AKQI_TRY(tilt(moment->a, &moment->v, moment));
+    AKQI_TRY(tilt(order - moment->a, &moment->w, moment));
     if (moment->change != AKQ_LOSS) {
         /* order - a was rounded, and the powers must add up. */
         const long double lost = ((long double)order - moment->a) - (order - moment->a);

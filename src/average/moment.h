@@ -9,29 +9,17 @@
 
 #include "akquad/average.h"
 #include "average/estimate.h"
+#include "distribution/distribution.h"
 #include "kernel/kernel.h"
-
-/* No kernel is asked beyond these volumes. */
-#define AKQI_LEAST_VOLUME 1e-300
-#define AKQI_MOST_VOLUME 1e300
-
-/* The weight is exp(slope x - shape (e^x - 1 - x)) for a gamma mode, and exp(-(x/width)²/2) for a
- * lognormal one. It is not normalised. */
-typedef struct akqi_mode {
-    double volume;
-    double shape; /* 0 for a lognormal mode */
-    double width; /* 1/√shape for a gamma mode; 0 if all particles have one size */
-    double slope; /* the part of the power that a gamma mode cannot take and keep its integral */
-    double least_power, most_power; /* the range of the local power of ψ in this volume */
-} akqi_mode;
 
 typedef struct akqi_moment {
     const akq_kernel *kernel;
     akqi_mode v, w;
     akq_change change; /* AKQ_LOSS wherever ψ = 1 */
     double order, a;
-    double offset;     /* ln(v.volume / w.volume), where ψ needs it */
-    double multiplier; /* 0 if φ = 0 */
+    akqi_interval powers[2]; /* the range of the local power of ψ in v and in w */
+    double offset;           /* ln(v.volume / w.volume), where ψ needs it */
+    double multiplier;       /* 0 if φ = 0 */
     long double log_factor;
     double rounding; /* the relative error of all this */
     size_t most_evals;
@@ -40,11 +28,6 @@ typedef struct akqi_moment {
 /* Checks the arguments, and for a catalog kernel that the integral exists. */
 akq_status akqi_moment_prepare(const akq_kernel *kernel, const akq_dist *f, const akq_dist *g,
                                akq_change change, double order, akqi_moment *moment);
-
-static inline bool akqi_modes_are_equal(const akqi_mode *a, const akqi_mode *b) {
-    return a->volume == b->volume && a->shape == b->shape && a->width == b->width &&
-           a->slope == b->slope;
-}
 
 /* Whether one set of points serves both axes. */
 static inline bool akqi_moment_is_square(const akqi_moment *moment) {

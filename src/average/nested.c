@@ -35,10 +35,10 @@ typedef struct nest {
     failure failure;
 } nest;
 
-static void locate(const nest *job, const akqi_mode *mode, const akqi_request *request,
-                   double nudges, double *volume, double *log_weight) {
+static void locate(const akqi_mode *mode, const akqi_request *request, double nudges,
+                   double *volume, double *log_weight) {
     const size_t last = request->n - 1;
-    job->weigher->locate(mode, request->n, request->x, volume, log_weight);
+    mode->family->locate(mode, request->n, request->x, volume, log_weight);
     /* In a survey, the rungs of two equal modes would meet on the diagonal. */
     for (size_t i = 0; i < (isinf(request->allowance) ? last : 1); i++) {
         volume[i] *= 1 + nudges * akqi_nudge(request->x[i]);
@@ -62,7 +62,7 @@ static akq_status sample_inner(void *context, const akqi_request *request, akqi_
     double outer[AKQI_MOST_NODES];
     double log_weight[AKQI_MOST_NODES];
     double beta[AKQI_MOST_NODES];
-    locate(job, job->inner.mode, request, job->inner.mode->width > 0, inner, log_weight);
+    locate(job->inner.mode, request, job->inner.mode->width > 0, inner, log_weight);
     for (size_t i = 0; i < n; i++) {
         outer[i] = job->volume;
     }
@@ -128,7 +128,7 @@ static akq_status sample_outer(void *context, const akqi_request *request, akqi_
     nest *job = context;
     double volume[AKQI_MOST_NODES];
     double log_weight[AKQI_MOST_NODES];
-    locate(job, job->outer.mode, request, 3, volume, log_weight);
+    locate(job->outer.mode, request, 3, volume, log_weight);
     const bool is_survey = isinf(request->allowance);
     failure nearest = job->failure;
     double distance = INFINITY;
@@ -222,7 +222,7 @@ static akq_status explain(const nest *job, akq_status status) {
 static void set_axis(const akqi_moment *moment, const akqi_mode *mode, double *room, axis *along) {
     const double *breaks = akqi_kernel_breaks(moment->kernel, &along->break_count);
     along->mode = mode;
-    along->ladder = akqi_mode_ladder(mode, akqi_kernel_traits(moment->kernel));
+    along->ladder = akqi_mode_ladder(moment, mode == &moment->w);
     along->breaks = room;
     for (size_t i = 0; i < along->break_count; i++) {
         room[i] = (double)logl((long double)breaks[i] / mode->volume);

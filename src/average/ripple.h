@@ -4,9 +4,8 @@
 
 #include <stddef.h>
 
+#include "distribution/distribution.h"
 #include "simd/isa.h"
-
-enum { AKQI_MOST_STEPS = 400 };
 
 /* The weights along an axis: plain, and times a wave just below the highest frequency. */
 typedef struct akqi_comb {

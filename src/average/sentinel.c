@@ -74,7 +74,9 @@ static void post_ray(field *around, ray line) {
 /* Both ways along an axis, at the centre of the other. A power of up to 2 moves the peak of a wide
  * lognormal mode by twice its width in z, so short rays stand on its rungs that far out. */
 static void post_axis(field *around, size_t axis, const akqi_mode *other) {
-    const int reach = other->shape > 0 || other->width < 1 ? 0 : other->width < 3 ? 1 : 2;
+    const double peak = other->family->range(other, 2 - other->slope, 0).to;
+    const int reach =
+        (peak >= other->family->quantile(other, 2)) + (peak >= other->family->quantile(other, 6));
     for (int rung = -reach; rung <= reach; rung++) {
         for (int heading = -1; heading <= 1; heading += 2) {
             ray line = {.most_posts = rung == 0 ? LONG_RAY : SHORT_RAY};
@@ -88,8 +90,8 @@ static void post_axis(field *around, size_t axis, const akqi_mode *other) {
 static void post_all(const akqi_moment *moment, field *around) {
     const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
     const bool is_square = akqi_moment_is_square(moment);
-    around->ladders[0] = akqi_mode_ladder(&moment->v, traits);
-    around->ladders[1] = is_square ? around->ladders[0] : akqi_mode_ladder(&moment->w, traits);
+    around->ladders[0] = akqi_mode_ladder(moment, 0);
+    around->ladders[1] = is_square ? around->ladders[0] : akqi_mode_ladder(moment, 1);
     around->all.count = 0;
     post_axis(around, 0, &moment->w);
     post_ray(around, (ray){.heading = {-1, -1}, .most_posts = LONG_RAY});
@@ -108,10 +110,9 @@ typedef struct places {
 
 static void locate(const akqi_moment *moment, size_t n, const double *x_v, const double *x_w,
                    places *at) {
-    const akqi_weigher *weigher = AKQI_PICK_ISA(akqi_weigher);
     double log_weight_w[AKQI_MOST_SENTINELS];
-    weigher->locate(&moment->v, n, x_v, at->volume[0], at->log_weight);
-    weigher->locate(&moment->w, n, x_w, at->volume[1], log_weight_w);
+    moment->v.family->locate(&moment->v, n, x_v, at->volume[0], at->log_weight);
+    moment->w.family->locate(&moment->w, n, x_w, at->volume[1], log_weight_w);
     for (size_t i = 0; i < n; i++) {
         at->log_ratio[i] = x_v[i] - x_w[i];
         at->log_weight[i] += log_weight_w[i];

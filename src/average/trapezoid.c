@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "average/integrators.h"
+#include "average/ripple.h"
 #include "average/sentinel.h"
-#include "average/spacing.h"
 #include "average/weigh.h"
 #include "core/constants.h"
 #include "core/sum.h"
@@ -30,22 +30,37 @@ typedef struct grid {
     axis axes[2];
 } grid;
 
+/* False if that takes too many nodes, or volumes that no double holds. */
+static bool space_steps(const akqi_mode *mode, akqi_interval powers, akqi_step_plan plan,
+                        akqi_steps *steps) {
+    plan.least_power += powers.from;
+    plan.most_power += powers.to;
+    mode->family->trapezoid_steps(mode, &plan, steps);
+    if (steps->size == 0) {
+        return false;
+    }
+    const double least = steps->x[0];
+    const double most = steps->x[steps->size - 1];
+    return least > -700 && most < 700 && mode->volume * exp(least) > AKQI_LEAST_VOLUME &&
+           mode->volume * exp(most) < AKQI_MOST_VOLUME;
+}
+
 /* With ψ = 1 the weights go into the comb; otherwise they join ψ in the terms. */
-static bool set_axis(grid *job, const akqi_mode *mode, const akqi_plan *plan, axis *along) {
-    if (!akqi_space_steps(mode, plan, &along->steps)) {
+static bool set_axis(grid *job, const akqi_mode *mode, const akqi_step_plan *plan, axis *along) {
+    if (!space_steps(mode, job->moment->powers[mode == &job->moment->w], *plan, &along->steps)) {
         return false;
     }
     const size_t n = along->steps.size;
     akqi_comb *comb = &along->comb;
     comb->size = n;
-    job->weigher->locate(mode, n, along->steps.x, along->volume, along->log_weight);
+    mode->family->locate(mode, n, along->steps.x, along->volume, along->log_weight);
     const bool is_separable = job->moment->change == AKQ_LOSS;
     if (is_separable) {
         job->weigher->weigh(job->moment, n, NULL, 0, 0, along->log_weight, 0, along->steps.length,
                             comb->plain);
     }
-    const double turn_cosine = cos(AKQI_RIPPLE_FREQUENCY * AKQI_PI);
-    const double turn_sine = sin(AKQI_RIPPLE_FREQUENCY * AKQI_PI);
+    const double turn_cosine = cos(AKQI_TEST_FREQUENCY * AKQI_PI);
+    const double turn_sine = sin(AKQI_TEST_FREQUENCY * AKQI_PI);
     double cosine = 1;
     double sine = 0;
     for (size_t i = 0; i < n; i++) {
@@ -110,7 +125,7 @@ static akq_status sum_grid(const grid *job, double *beta, akqi_estimate *integra
     return AKQ_OK;
 }
 
-static akq_status integrate_grid(grid *job, const akqi_plan *plan, akqi_estimate *integral,
+static akq_status integrate_grid(grid *job, const akqi_step_plan *plan, akqi_estimate *integral,
                                  size_t *evals) {
     const akqi_moment *moment = job->moment;
     const bool is_square = akqi_moment_is_square(moment);
@@ -138,8 +153,8 @@ static bool meets(const akqi_estimate *integral, double rtol) {
     return akqi_is_positive(integral->magnitude) && integral->error <= rtol * integral->magnitude;
 }
 
-static akq_status try_plan(grid *job, const akqi_plan *plan, double rtol, akqi_estimate *integral,
-                           size_t *evals) {
+static akq_status try_plan(grid *job, const akqi_step_plan *plan, double rtol,
+                           akqi_estimate *integral, size_t *evals) {
     AKQI_TRY(integrate_grid(job, plan, integral, evals));
     if (meets(integral, rtol) && akqi_kernel_traits(job->moment->kernel)->has_callback) {
         const akqi_steps *v = &job->v->steps;
@@ -153,11 +168,11 @@ static akq_status try_plan(grid *job, const akqi_plan *plan, double rtol, akqi_e
 }
 
 /* A callback is first taken to have the powers of a Brownian kernel. */
-static akqi_plan first_plan(const akqi_traits *traits, double digits) {
+static akqi_step_plan first_plan(const akqi_traits *traits, double digits) {
     if (traits->has_callback) {
-        return (akqi_plan){digits, digits - 2, -2.0 / 3, 2.0 / 3, 0.4, 1.5};
+        return (akqi_step_plan){digits, digits - 2, -2.0 / 3, 2.0 / 3, 0.4, 1.5};
     }
-    return (akqi_plan){digits, digits - 2, traits->axis_power, traits->growth, INFINITY, 1.5};
+    return (akqi_step_plan){digits, digits - 2, traits->axis_power, traits->growth, INFINITY, 1.5};
 }
 
 /* A near miss earns a finer and wider grid, twice. A kink misses by far. */
@@ -165,7 +180,7 @@ static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size
     const akqi_moment *moment = job->moment;
     const akqi_traits *traits = akqi_kernel_traits(moment->kernel);
     const double digits = log(4 * SAFETY / rtol);
-    akqi_plan plan = first_plan(traits, digits);
+    akqi_step_plan plan = first_plan(traits, digits);
     for (int attempt = 0; attempt < 3; attempt++) {
         AKQI_TRY(try_plan(job, &plan, rtol, integral, evals));
         if (meets(integral, rtol)) {
@@ -176,7 +191,8 @@ static akq_status converge(grid *job, double rtol, akqi_estimate *integral, size
             break;
         }
         /* With a gamma mode, the likeliest cause is detail among its long steps. */
-        const bool has_long_steps = attempt == 0 && moment->v.shape + moment->w.shape > 0;
+        const bool has_long_steps =
+            attempt == 0 && isfinite(fmin(moment->v.small_power, moment->w.small_power));
         plan.digits *= has_long_steps ? 1 : 1.1 * digits / reached;
         plan.depth += 1 + 3 * attempt;
         plan.stretch_scale *= 1.4;

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/environment.h"
 #include "core/status.h"
 #include "rule/symmetric.h"
 
@@ -84,15 +85,15 @@ static akq_status build(size_t n, request wanted, akq_rule **rule) {
 }
 
 akq_status akq_rule_laguerre(size_t n, double alpha, akq_rule **rule) {
-    return build(n, (request){.is_laguerre = true, .alpha = alpha}, rule);
+    AKQI_RETURN_GUARDED(build(n, (request){.is_laguerre = true, .alpha = alpha}, rule));
 }
 
 akq_status akq_rule_hermite(size_t n, akq_rule **rule) {
-    return build(n, (request){.kind = AKQI_HERMITE}, rule);
+    AKQI_RETURN_GUARDED(build(n, (request){.kind = AKQI_HERMITE}, rule));
 }
 
 akq_status akq_rule_legendre(size_t n, akq_rule **rule) {
-    return build(n, (request){.kind = AKQI_LEGENDRE}, rule);
+    AKQI_RETURN_GUARDED(build(n, (request){.kind = AKQI_LEGENDRE}, rule));
 }
 
 size_t akq_rule_size(const akq_rule *rule) {

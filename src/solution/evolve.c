@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 #include "akquad/solution.h"
-#include "average/distribution.h"
 #include "core/environment.h"
 #include "core/status.h"
+#include "distribution/distribution.h"
 #include "kernel/kernel.h"
 #include "solution/march.h"
 

@@ -3,8 +3,8 @@
 #include <float.h>
 #include <stdio.h>
 
-#include "average/distribution.h"
 #include "core/status.h"
+#include "distribution/distribution.h"
 
 /* Widths in s. A narrow feature of the kernel shows in the mean over a few units of s only, and the
  * widest panel takes a mean for each. */

@@ -1,0 +1,67 @@
+/* The density of a distribution per unit volume. */
+#include <float.h>
+
+#include "core/environment.h"
+#include "core/status.h"
+#include "core/wide_math.h"
+#include "distribution/distribution.h"
+
+enum { BLOCK = 64 };
+
+/* A density with a finite limit at v = 0 is within rounding of it at this x. */
+#define NEAR_ZERO (-512.0)
+
+static akq_status fill_block(const akqi_mode *mode, long double log_scale, size_t n,
+                             const double *v, double *density) {
+    double x[BLOCK] = {0};
+    double unused[BLOCK];
+    double log_weight[BLOCK];
+    for (size_t i = 0; i < n; i++) {
+        x[i] = v[i] > 0 ? (double)akqi_wide_log(v[i] / mode->wide_volume) : NEAR_ZERO;
+    }
+    mode->family->locate(mode, n, x, unused, log_weight);
+    for (size_t i = 0; i < n; i++) {
+        long double value = akqi_wide_exp((long double)log_weight[i] - x[i] - log_scale);
+        if (v[i] == 0 && fabs(mode->small_power - 1) > DBL_EPSILON) {
+            value = mode->small_power > 1 ? 0 : INFINITY;
+        }
+        if (value > DBL_MAX) {
+            return AKQI_FAIL(AKQ_ERANGE, "no double holds the density at v = %g", v[i]);
+        }
+        density[i] = (double)value;
+    }
+    return AKQ_OK;
+}
+
+static akq_status fill(const akq_dist *f, size_t n, const double *v, double *density) {
+    akqi_mode mode;
+    AKQI_TRY(akqi_describe_dist("f", f, &mode));
+    AKQI_REQUIRE(n == 0 || v != NULL, "v is NULL");
+    for (size_t i = 0; i < n; i++) {
+        AKQI_REQUIRE(akqi_is_not_negative(v[i]), "v[%zu] must be finite and not negative, not %g",
+                     i, v[i]);
+    }
+    if (mode.width == 0) {
+        return AKQI_FAIL(AKQ_EPROPERTY, "f has no density: all its particles have one size");
+    }
+    const long double log_scale = akqi_wide_log(mode.wide_volume * mode.family->mass(&mode));
+    for (size_t first = 0; first < n; first += BLOCK) {
+        const size_t count = n - first < BLOCK ? n - first : BLOCK;
+        AKQI_TRY(fill_block(&mode, log_scale, count, v + first, density + first));
+    }
+    return AKQ_OK;
+}
+
+static akq_status dist_density(const akq_dist *f, size_t n, const double *v, double *density) {
+    const akq_status status = fill(f, n, v, density);
+    if (status != AKQ_OK && status != AKQ_EINVAL) {
+        akqi_fill_nan(n, density);
+    }
+    return status;
+}
+
+akq_status akq_dist_density(akq_dist f, size_t n, const double *v, double *density) {
+    AKQI_REQUIRE(n <= AKQI_MAX_LENGTH, "n = %zu is more than an array can hold", n);
+    AKQI_REQUIRE(n == 0 || density != NULL, "density is NULL");
+    AKQI_RETURN_GUARDED(dist_density(&f, n, v, density));
+}

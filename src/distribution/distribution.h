@@ -1,0 +1,135 @@
+/* A size distribution as the rest of the library sees it, whatever its family.
+ *
+ * An akq_dist is checked and turned into a mode: a weight in x = ln(v / volume), whose logarithm is
+ * concave and is 0 at x = 0. Nothing here allocates, and all of it runs after akqi_enter. */
+#ifndef AKQI_DISTRIBUTION_DISTRIBUTION_H
+#define AKQI_DISTRIBUTION_DISTRIBUTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "akquad/distribution.h"
+
+/* No kernel is asked beyond these volumes. */
+#define AKQI_LEAST_VOLUME 1e-300
+#define AKQI_MOST_VOLUME 1e300
+
+/* The mean volumes that the integrators accept. */
+#define AKQI_LEAST_MEAN_VOLUME 1e-250
+#define AKQI_MOST_MEAN_VOLUME 1e250
+
+typedef struct akqi_mode_operations akqi_mode_operations;
+
+typedef struct akqi_mode {
+    const akqi_mode_operations *family;
+    double volume; /* where the density in ln v peaks */
+    double width;  /* in ln v, from the curvature there; 0 if all particles have one size */
+    /* The density in ln v goes as v^small_power toward v = 0, so a moment exists for an order above
+     * -small_power. Infinite if the density falls faster than any power. */
+    double small_power;
+    double slope;            /* the weight has a further factor e^(slope x); 0 until it is tilted */
+    long double wide_volume; /* `volume` before it is tilted, unrounded and never out of range */
+    /* For the family alone. */
+    double shape, power;
+    long double inverse_power;
+} akqi_mode;
+
+typedef struct akqi_interval {
+    double from, to;
+} akqi_interval;
+
+/* The two parts of a whole. Each keeps its relative accuracy, however small it is. */
+typedef struct akqi_shares {
+    double below, above;
+} akqi_shares;
+
+/* v^order times the density is e^log_factor times the normalised weight of the tilted mode. */
+typedef struct akqi_tilt {
+    long double log_factor;
+    double rounding; /* the relative error that this leaves in a moment */
+} akqi_tilt;
+
+/* What a trapezoid rule along a mode must achieve. */
+typedef struct akqi_step_plan {
+    double digits;                  /* -ln of the integrand's spectrum at the tested frequency */
+    double depth;                   /* -ln of the integrand at the ends, relative to its peak */
+    double least_power, most_power; /* the range of the local power of what multiplies the weight */
+    double longest_step;            /* in x, at the peak */
+    double stretch_scale;           /* the longer, the slower the steps grow in a power tail */
+} akqi_step_plan;
+
+/* The frequency at which the spectrum is tested, as a share of the Nyquist frequency. Tuned: at 1
+ * a kink midway between two nodes would not show. The error bound rests on it. */
+#define AKQI_TEST_FREQUENCY 0.9
+
+enum { AKQI_MOST_STEPS = 400 };
+
+typedef struct akqi_steps {
+    size_t size; /* 0 if more than AKQI_MOST_STEPS would be needed */
+    double x[AKQI_MOST_STEPS], length[AKQI_MOST_STEPS];
+} akqi_steps;
+
+/* What a family provides. An order must be above -small_power. */
+struct akqi_mode_operations {
+    /* These two take a mode that has not been tilted: ln E[v^order], and the shares of that moment
+     * below and above x, which may be infinite. */
+    long double (*log_moment)(const akqi_mode *mode, double order);
+    akqi_shares (*shares)(const akqi_mode *mode, double order, long double x);
+
+    /* Takes v^order, of any order, into the mode. What it cannot absorb becomes its slope. */
+    akqi_tilt (*tilt)(akqi_mode *mode, double order);
+
+    /* The integral over x of the weight without its slope; 1 for one size. */
+    long double (*mass)(const akqi_mode *mode);
+
+    /* Outside this interval of x, e^(order x) times the weight is below e^-depth of its peak. */
+    akqi_interval (*range)(const akqi_mode *mode, double order, double depth);
+
+    /* The x that is z standard deviations from where the weight changes fastest, in the sense that
+     * the weight has fallen by about e^(-z²/2), or more. */
+    double (*quantile)(const akqi_mode *mode, double z);
+
+    /* The nodes and the weights dx of a trapezoid rule, after a smooth change of variable. */
+    void (*trapezoid_steps)(const akqi_mode *mode, const akqi_step_plan *plan, akqi_steps *steps);
+
+    /* On the vector path: the volumes at x, kept within the limits above, and ln of the weight. */
+    void (*locate)(const akqi_mode *mode, size_t n, const double *x, double *volume,
+                   double *log_weight);
+
+    /* On the vector path: maps a Gauss rule for the standard normal density to the mode, and gives
+     * its x, its volumes and its weights. Unless the mode has a slope, they add up to 1. */
+    void (*map_normal_rule)(const akqi_mode *mode, size_t n, const double *z,
+                            const double *normal_weight, double *x, double *volume, double *weight);
+};
+
+/* AKQ_EINVAL, with a message that starts with `name`, unless f has valid arguments. The mode's
+ * `volume` may have left the doubles. */
+akq_status akqi_describe_dist(const char *name, const akq_dist *f, akqi_mode *mode);
+
+/* The same within the limits of the integrators, which akq_collision_moment states. */
+akq_status akqi_check_dist(const char *name, const akq_dist *f, akqi_mode *mode);
+
+/* The rest takes a mode that has not been tilted. */
+
+/* ln E[v^order], which is infinity if the moment does not exist. */
+long double akqi_log_moment(const akqi_mode *mode, double order);
+
+/* ln(dN/d ln v) for one particle, at n finite values of ln v, on the vector path. It may be
+ * -infinity. The mode must have a width. The two arrays may be the same. */
+void akqi_log_density(const akqi_mode *mode, size_t n, const double *log_volume,
+                      double *log_density);
+
+/* The shares of E[v^order], which must exist, below and above a volume from 0 to infinity.
+ * Particles of exactly that volume count as above. */
+akqi_shares akqi_moment_shares(const akqi_mode *mode, double order, double volume);
+
+/* The interval of ln v outside which v^order dN/d ln v is below e^-depth of its peak, for depth ≥ 0
+ * and a moment that exists. */
+akqi_interval akqi_log_range(const akqi_mode *mode, double order, double depth);
+
+static inline bool akqi_modes_are_equal(const akqi_mode *a, const akqi_mode *b) {
+    return a->volume == b->volume && a->width == b->width && a->small_power == b->small_power &&
+           a->slope == b->slope && a->family == b->family && a->power == b->power;
+}
+
+#endif
