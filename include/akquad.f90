@@ -1,31 +1,45 @@
 ! The Fortran 2008 module of libakquad. Compile it with your program, and link -lakquad.
 !
 ! Names, arguments and statuses are those of the C headers, which document them. What differs:
-! - Handles are type(c_ptr), sizes are integer(c_size_t), and callbacks are bind(c) procedures.
+! - Handles are type(c_ptr), and callbacks are bind(c) procedures.
+! - A count is a default integer or an integer(c_size_t).
 ! - Names and messages are Fortran strings. Trailing blanks are ignored, and C's NULL is ''.
+! - An argument that may be NULL in C is optional.
 ! - The lists akq_catalog_name and akq_kernel_parameter count from 0, as in C.
 ! - A rule's arrays are pointers into the rule: read them only, and not after akq_rule_free.
 ! - C's rows are Fortran's columns: akq_kernel_matrix sets beta(j, i) to the kernel at v(i), w(j).
+! - A modal plan is a type(akq_modal). Its calls take no counts, and check the arrays' shapes.
+!
+! Outputs are intent(inout). With intent(out) a compiler may discard the variable's value before it
+! is read for another argument, as in akq_number_decay(p, q, m0, m1, dt, m0).
 module akquad
     use, intrinsic :: iso_c_binding
     implicit none
     private
     public :: c_ptr, c_null_ptr, c_loc, c_f_pointer, c_associated, c_int, c_size_t, c_double, &
               c_double_complex
-    public :: akq_fn, akq_kernel_fn, akq_kernel_batch_fn, akq_complex_fn, akq_complex_kernel_fn, &
-              akq_rule_laguerre, akq_rule_hermite, akq_rule_legendre, akq_rule_size, &
-              akq_rule_free, akq_kernel_new, akq_kernel_new_batch, akq_kernel_new_sum, &
-              akq_kernel_clone, akq_kernel_free, akq_kernel_declare_symmetric, &
-              akq_kernel_declare_degree, akq_kernel_declare_break, akq_kernel_eval, &
-              akq_kernel_matrix, akq_quad1, akq_quad2, akq_quad2_sequence, akq_error_slope, &
-              akq_remainder, akq_quad2_convergence, akq_remainder_function, &
-              akq_contour_remainder1, akq_contour_remainder2, akq_exponential, akq_gamma, &
-              akq_lognormal, akq_dist_moment, akq_exact_average, akq_average_kernel, akq_mean, &
-              akq_mean_binned, akq_collision_moment, akq_collision_moment_fixed, akq_number_decay, &
-              akq_gel_time, akq_number_density, akq_evolve, akq_version, akq_simd, akq_last_error, &
-              akq_strerror, akq_catalog_name, akq_kernel_parameter, akq_kernel_new_named, &
-              akq_kernel_set, akq_kernel_get, akq_rule_nodes, akq_rule_weights, &
-              akq_rule_log_weights, akq_rule_scaled_weights
+    public :: akq_version, akq_simd, akq_last_error, akq_strerror
+    public :: akq_rule_laguerre, akq_rule_hermite, akq_rule_legendre, akq_rule_size, &
+              akq_rule_nodes, akq_rule_weights, akq_rule_log_weights, akq_rule_scaled_weights, &
+              akq_rule_free
+    public :: akq_kernel_fn, akq_kernel_batch_fn, akq_kernel_new, akq_kernel_new_batch, &
+              akq_kernel_new_named, akq_kernel_new_sum, akq_kernel_new_product, akq_kernel_clone, &
+              akq_kernel_free, akq_kernel_declare_symmetric, akq_kernel_declare_degree, &
+              akq_kernel_declare_break, akq_kernel_declare_ratio_break, akq_kernel_declare_edge, &
+              akq_kernel_declare_range, akq_kernel_set, akq_kernel_get, akq_kernel_reset, &
+              akq_kernel_parameter, akq_catalog_name, akq_kernel_eval, akq_kernel_matrix
+    public :: akq_fn, akq_quad1, akq_quad2, akq_quad2_sequence, akq_error_slope, akq_remainder, &
+              akq_quad2_convergence, akq_complex_fn, akq_complex_kernel_fn, &
+              akq_remainder_function, akq_contour_remainder1, akq_contour_remainder2
+    public :: akq_exponential, akq_gamma, akq_generalized_gamma, akq_gamma_diameter, &
+              akq_lognormal, akq_dist_moment, akq_dist_density
+    public :: akq_exact_average, akq_average_kernel, akq_mean, akq_mean_binned, &
+              akq_collision_moment, akq_collision_moment_fixed, akq_bin_means
+    public :: akq_modal_new, akq_modal_rates, akq_modal_tune, akq_modal_free
+    public :: akq_number_decay, akq_gel_time, akq_number_density, akq_evolve
+    public :: akq_spectrum_new, akq_spectrum_new_binned, akq_spectrum_density, &
+              akq_spectrum_moment, akq_spectrum_bins, akq_spectrum_error, akq_spectrum_free, &
+              akq_coagulate, akq_self_preserving
 
     integer(c_int), parameter, public :: &
         AKQ_VERSION_MAJOR = 1, AKQ_VERSION_MINOR = 0, AKQ_VERSION_PATCH = 0
@@ -52,6 +66,16 @@ module akquad
         integer(c_int32_t) :: family, reserved
         real(c_double) :: parameter(3)
     end type
+    type, public :: akq_modal
+        type(c_ptr) :: handle = c_null_ptr ! C's akq_modal *
+        integer, private :: modes = 0, orders = 0, conditions = 0
+    end type
+
+    ! The kind that c_size_t is not. Default integers have one of the two, whatever the flags.
+    integer, parameter :: other_kind = merge(c_int32_t, c_int64_t, c_size_t == c_int64_t)
+
+    ! What encloses a message of this module within the library's: see refusal.
+    character, parameter :: opening = achar(2), closing = achar(3)
 
     real(c_double), target :: no_points(0)
 
@@ -89,22 +113,6 @@ module akquad
 
     ! rule.h
     interface
-        integer(c_int) function akq_rule_laguerre(n, alpha, rule) bind(c)
-            import
-            integer(c_size_t), value :: n
-            real(c_double), value :: alpha
-            type(c_ptr), intent(out) :: rule
-        end function
-        integer(c_int) function akq_rule_hermite(n, rule) bind(c)
-            import
-            integer(c_size_t), value :: n
-            type(c_ptr), intent(out) :: rule
-        end function
-        integer(c_int) function akq_rule_legendre(n, rule) bind(c)
-            import
-            integer(c_size_t), value :: n
-            type(c_ptr), intent(out) :: rule
-        end function
         integer(c_size_t) function akq_rule_size(rule) bind(c)
             import
             type(c_ptr), value :: rule
@@ -121,23 +129,28 @@ module akquad
             import
             procedure(akq_kernel_fn) :: fn
             type(c_ptr), value :: data
-            type(c_ptr), intent(out) :: kernel
+            type(c_ptr), intent(inout) :: kernel
         end function
         integer(c_int) function akq_kernel_new_batch(fn, data, kernel) bind(c)
             import
             procedure(akq_kernel_batch_fn) :: fn
             type(c_ptr), value :: data
-            type(c_ptr), intent(out) :: kernel
+            type(c_ptr), intent(inout) :: kernel
         end function
         integer(c_int) function akq_kernel_new_sum(a, b, kernel) bind(c)
             import
             type(c_ptr), value :: a, b
-            type(c_ptr), intent(out) :: kernel
+            type(c_ptr), intent(inout) :: kernel
+        end function
+        integer(c_int) function akq_kernel_new_product(a, b, kernel) bind(c)
+            import
+            type(c_ptr), value :: a, b
+            type(c_ptr), intent(inout) :: kernel
         end function
         integer(c_int) function akq_kernel_clone(kernel, copy) bind(c)
             import
             type(c_ptr), value :: kernel
-            type(c_ptr), intent(out) :: copy
+            type(c_ptr), intent(inout) :: copy
         end function
         subroutine akq_kernel_free(kernel) bind(c)
             import
@@ -157,97 +170,58 @@ module akquad
             type(c_ptr), value :: kernel
             real(c_double), value :: volume
         end function
-        integer(c_int) function akq_kernel_eval(kernel, n, v, w, beta) bind(c)
+        integer(c_int) function akq_kernel_declare_ratio_break(kernel, ratio) bind(c)
             import
             type(c_ptr), value :: kernel
-            integer(c_size_t), value :: n
-            real(c_double), intent(in) :: v(n), w(n)
-            real(c_double), intent(inout) :: beta(n)
+            real(c_double), value :: ratio
         end function
-        integer(c_int) function akq_kernel_matrix(kernel, n, v, m, w, beta) bind(c)
+        integer(c_int) function akq_kernel_declare_edge(kernel, side, data) bind(c)
+            import
+            type(c_ptr), value :: kernel, data
+            procedure(akq_kernel_fn) :: side
+        end function
+        integer(c_int) function akq_kernel_declare_range(kernel, least, most) bind(c)
             import
             type(c_ptr), value :: kernel
-            integer(c_size_t), value :: n, m
-            real(c_double), intent(in) :: v(n), w(m)
-            real(c_double), intent(inout) :: beta(m, n)
+            real(c_double), value :: least, most
         end function
     end interface
 
-    ! quadrature.h and contour.h
+    ! quadrature.h
     interface
         integer(c_int) function akq_quad1(rule, f, data, sum) bind(c)
             import
             type(c_ptr), value :: rule, data
             procedure(akq_fn) :: f
-            real(c_double), intent(out) :: sum
+            real(c_double), intent(inout) :: sum
         end function
         integer(c_int) function akq_quad2(rule, kernel, u, sum) bind(c)
             import
             type(c_ptr), value :: rule, kernel
             real(c_double), value :: u
-            real(c_double), intent(out) :: sum
-        end function
-        integer(c_int) function akq_quad2_sequence(kernel, u, n, sums) bind(c)
-            import
-            type(c_ptr), value :: kernel
-            real(c_double), value :: u
-            integer(c_size_t), value :: n
-            real(c_double), intent(inout) :: sums(n)
-        end function
-        integer(c_int) function akq_error_slope(m, eps_m, n, eps_n, slope) bind(c)
-            import
-            integer(c_size_t), value :: m, n
-            real(c_double), value :: eps_m, eps_n
-            real(c_double), intent(out) :: slope
-        end function
-        integer(c_int) function akq_remainder(n, eps_n, slope, remainder) bind(c)
-            import
-            integer(c_size_t), value :: n
-            real(c_double), value :: eps_n, slope
-            real(c_double), intent(out) :: remainder
-        end function
-        integer(c_int) function akq_quad2_convergence(kernel, u, n, row) bind(c)
-            import
-            type(c_ptr), value :: kernel
-            real(c_double), value :: u
-            integer(c_size_t), value :: n
-            type(akq_convergence), intent(out) :: row
-        end function
-        integer(c_int) function akq_remainder_function(n, z, k) bind(c)
-            import
-            integer(c_size_t), value :: n
-            complex(c_double_complex), intent(in) :: z
-            complex(c_double_complex), intent(out) :: k
-        end function
-        integer(c_int) function akq_contour_remainder1(n, f, data, rtol, r) bind(c)
-            import
-            integer(c_size_t), value :: n
-            procedure(akq_complex_fn) :: f
-            type(c_ptr), value :: data
-            real(c_double), value :: rtol
-            type(akq_result), intent(out) :: r
-        end function
-        integer(c_int) function akq_contour_remainder2(n, f, data, rtol, r) bind(c)
-            import
-            integer(c_size_t), value :: n
-            procedure(akq_complex_kernel_fn) :: f
-            type(c_ptr), value :: data
-            real(c_double), value :: rtol
-            type(akq_result), intent(out) :: r
+            real(c_double), intent(inout) :: sum
         end function
     end interface
 
     ! distribution.h and average.h
     interface
-        type(akq_dist) function akq_exponential(mean_volume) bind(c)
+        pure type(akq_dist) function akq_exponential(mean_volume) bind(c)
             import
             real(c_double), value :: mean_volume
         end function
-        type(akq_dist) function akq_gamma(mean_volume, shape) bind(c)
+        pure type(akq_dist) function akq_gamma(mean_volume, shape) bind(c)
             import
             real(c_double), value :: mean_volume, shape
         end function
-        type(akq_dist) function akq_lognormal(median_diameter, sigma_g) bind(c)
+        pure type(akq_dist) function akq_generalized_gamma(mean_volume, shape, power) bind(c)
+            import
+            real(c_double), value :: mean_volume, shape, power
+        end function
+        pure type(akq_dist) function akq_gamma_diameter(mean_diameter, shape) bind(c)
+            import
+            real(c_double), value :: mean_diameter, shape
+        end function
+        pure type(akq_dist) function akq_lognormal(median_diameter, sigma_g) bind(c)
             import
             real(c_double), value :: median_diameter, sigma_g
         end function
@@ -255,33 +229,25 @@ module akquad
             import
             type(akq_dist), value :: f
             real(c_double), value :: order
-            real(c_double), intent(out) :: moment
+            real(c_double), intent(inout) :: moment
         end function
         integer(c_int) function akq_exact_average(kernel, average) bind(c)
             import
             type(c_ptr), value :: kernel
-            type(akq_average), intent(out) :: average
+            type(akq_average), intent(inout) :: average
         end function
         integer(c_int) function akq_average_kernel(kernel, rtol, average) bind(c)
             import
             type(c_ptr), value :: kernel
             real(c_double), value :: rtol
-            type(akq_average), intent(out) :: average
+            type(akq_average), intent(inout) :: average
         end function
         integer(c_int) function akq_mean(kernel, f, g, rtol, mean) bind(c)
             import
             type(c_ptr), value :: kernel
             type(akq_dist), value :: f, g
             real(c_double), value :: rtol
-            type(akq_result), intent(out) :: mean
-        end function
-        integer(c_int) function akq_mean_binned(kernel, n, v, count_v, m, w, count_w, mean) &
-                bind(c)
-            import
-            type(c_ptr), value :: kernel
-            integer(c_size_t), value :: n, m
-            real(c_double), intent(in) :: v(n), count_v(n), w(m), count_w(m)
-            real(c_double), intent(out) :: mean
+            type(akq_result), intent(inout) :: mean
         end function
         integer(c_int) function akq_collision_moment(kernel, f, g, change, order, rtol, moment) &
                 bind(c)
@@ -290,8 +256,126 @@ module akquad
             type(akq_dist), value :: f, g
             integer(c_int), value :: change
             real(c_double), value :: order, rtol
-            type(akq_result), intent(out) :: moment
+            type(akq_result), intent(inout) :: moment
         end function
+    end interface
+
+    ! solution.h and spectrum.h
+    interface
+        integer(c_int) function akq_number_decay(p, q, m0, m1, t, m0_t) bind(c)
+            import
+            real(c_double), value :: p, q, m0, m1, t
+            real(c_double), intent(inout) :: m0_t
+        end function
+        integer(c_int) function akq_gel_time(p, q, m0, m1, t) bind(c)
+            import
+            real(c_double), value :: p, q, m0, m1
+            real(c_double), intent(inout) :: t
+        end function
+        integer(c_int) function akq_number_density(m0, m1, v, n) bind(c)
+            import
+            real(c_double), value :: m0, m1, v
+            real(c_double), intent(inout) :: n
+        end function
+        integer(c_int) function akq_spectrum_moment(s, order, moment) bind(c)
+            import
+            type(c_ptr), value :: s
+            real(c_double), value :: order
+            real(c_double), intent(inout) :: moment
+        end function
+        subroutine akq_spectrum_free(s) bind(c)
+            import
+            type(c_ptr), value :: s
+        end subroutine
+    end interface
+
+    ! The calls with a count and no array. Each C function keeps its name within its generic, so
+    ! that it can still be passed as an argument.
+    interface akq_rule_laguerre
+        integer(c_int) function akq_rule_laguerre(n, alpha, rule) bind(c)
+            import
+            integer(c_size_t), value :: n
+            real(c_double), value :: alpha
+            type(c_ptr), intent(inout) :: rule
+        end function
+        module procedure rule_laguerre
+    end interface
+    interface akq_rule_hermite
+        integer(c_int) function akq_rule_hermite(n, rule) bind(c)
+            import
+            integer(c_size_t), value :: n
+            type(c_ptr), intent(inout) :: rule
+        end function
+        module procedure rule_hermite
+    end interface
+    interface akq_rule_legendre
+        integer(c_int) function akq_rule_legendre(n, rule) bind(c)
+            import
+            integer(c_size_t), value :: n
+            type(c_ptr), intent(inout) :: rule
+        end function
+        module procedure rule_legendre
+    end interface
+    interface akq_error_slope
+        integer(c_int) function akq_error_slope(m, eps_m, n, eps_n, slope) bind(c)
+            import
+            integer(c_size_t), value :: m, n
+            real(c_double), value :: eps_m, eps_n
+            real(c_double), intent(inout) :: slope
+        end function
+        module procedure error_slope, error_slope_m, error_slope_n
+    end interface
+    interface akq_remainder
+        integer(c_int) function akq_remainder(n, eps_n, slope, remainder) bind(c)
+            import
+            integer(c_size_t), value :: n
+            real(c_double), value :: eps_n, slope
+            real(c_double), intent(inout) :: remainder
+        end function
+        module procedure series_remainder
+    end interface
+    interface akq_quad2_convergence
+        integer(c_int) function akq_quad2_convergence(kernel, u, n, row) bind(c)
+            import
+            type(c_ptr), value :: kernel
+            real(c_double), value :: u
+            integer(c_size_t), value :: n
+            type(akq_convergence), intent(inout) :: row
+        end function
+        module procedure quad2_convergence
+    end interface
+    interface akq_remainder_function
+        integer(c_int) function akq_remainder_function(n, z, k) bind(c)
+            import
+            integer(c_size_t), value :: n
+            complex(c_double_complex), intent(in) :: z
+            complex(c_double_complex), intent(inout) :: k
+        end function
+        module procedure remainder_function
+    end interface
+    interface akq_contour_remainder1
+        integer(c_int) function akq_contour_remainder1(n, f, data, rtol, r) bind(c)
+            import
+            integer(c_size_t), value :: n
+            procedure(akq_complex_fn) :: f
+            type(c_ptr), value :: data
+            real(c_double), value :: rtol
+            type(akq_result), intent(inout) :: r
+        end function
+        module procedure contour_remainder1
+    end interface
+    interface akq_contour_remainder2
+        integer(c_int) function akq_contour_remainder2(n, f, data, rtol, r) bind(c)
+            import
+            integer(c_size_t), value :: n
+            procedure(akq_complex_kernel_fn) :: f
+            type(c_ptr), value :: data
+            real(c_double), value :: rtol
+            type(akq_result), intent(inout) :: r
+        end function
+        module procedure contour_remainder2
+    end interface
+    interface akq_collision_moment_fixed
         integer(c_int) function akq_collision_moment_fixed(kernel, f, g, change, order, points, &
                 moment) bind(c)
             import
@@ -300,35 +384,15 @@ module akquad
             integer(c_int), value :: change
             real(c_double), value :: order
             integer(c_size_t), value :: points
-            real(c_double), intent(out) :: moment
+            real(c_double), intent(inout) :: moment
         end function
+        module procedure collision_moment_fixed
     end interface
-
-    ! solution.h
-    interface
-        integer(c_int) function akq_number_decay(p, q, m0, m1, t, m0_t) bind(c)
-            import
-            real(c_double), value :: p, q, m0, m1, t
-            real(c_double), intent(out) :: m0_t
-        end function
-        integer(c_int) function akq_gel_time(p, q, m0, m1, t) bind(c)
-            import
-            real(c_double), value :: p, q, m0, m1
-            real(c_double), intent(out) :: t
-        end function
-        integer(c_int) function akq_number_density(m0, m1, v, n) bind(c)
-            import
-            real(c_double), value :: m0, m1, v
-            real(c_double), intent(out) :: n
-        end function
-        integer(c_int) function akq_evolve(kernel, m0, m1, n, t, rtol, m0_t) bind(c)
-            import
-            type(c_ptr), value :: kernel
-            real(c_double), value :: m0, m1, rtol
-            integer(c_size_t), value :: n
-            real(c_double), intent(in) :: t(n)
-            real(c_double), intent(inout) :: m0_t(n)
-        end function
+    interface akq_catalog_name
+        module procedure akq_catalog_name, catalog_name
+    end interface
+    interface akq_kernel_parameter
+        module procedure akq_kernel_parameter, kernel_parameter
     end interface
 
     ! The C functions that the procedures below wrap.
@@ -360,11 +424,16 @@ module akquad
             import
             type(c_ptr), value :: text
         end function
+        pure integer(c_size_t) function c_strcspn(text, stops) bind(c, name='strcspn')
+            import
+            type(c_ptr), value :: text
+            character(kind=c_char), intent(in) :: stops(*)
+        end function
         integer(c_int) function c_kernel_new_named(name, kernel) &
                 bind(c, name='akq_kernel_new_named')
             import
             character(kind=c_char), intent(in) :: name(*)
-            type(c_ptr), intent(out) :: kernel
+            type(c_ptr), intent(inout) :: kernel
         end function
         integer(c_int) function c_kernel_set(kernel, name, value) &
                 bind(c, name='akq_kernel_set')
@@ -378,7 +447,7 @@ module akquad
             import
             type(c_ptr), value :: kernel
             character(kind=c_char), intent(in) :: name(*)
-            real(c_double), intent(out) :: value
+            real(c_double), intent(inout) :: value
         end function
         type(c_ptr) function c_nodes(rule) bind(c, name='akq_rule_nodes')
             import
@@ -396,6 +465,153 @@ module akquad
             import
             type(c_ptr), value :: rule
         end function
+        integer(c_int) function c_kernel_reset(kernel, name) bind(c, name='akq_kernel_reset')
+            import
+            type(c_ptr), value :: kernel
+            character(kind=c_char), intent(in) :: name(*)
+        end function
+        integer(c_int) function c_kernel_eval(kernel, n, v, w, beta) bind(c, name='akq_kernel_eval')
+            import
+            type(c_ptr), value :: kernel
+            integer(c_size_t), value :: n
+            real(c_double), intent(in) :: v(*), w(*)
+            real(c_double), intent(inout) :: beta(*)
+        end function
+        integer(c_int) function c_kernel_matrix(kernel, n, v, m, w, beta) &
+                bind(c, name='akq_kernel_matrix')
+            import
+            type(c_ptr), value :: kernel
+            integer(c_size_t), value :: n, m
+            real(c_double), intent(in) :: v(*), w(*)
+            real(c_double), intent(inout) :: beta(*)
+        end function
+        integer(c_int) function c_quad2_sequence(kernel, u, n, sums) &
+                bind(c, name='akq_quad2_sequence')
+            import
+            type(c_ptr), value :: kernel
+            real(c_double), value :: u
+            integer(c_size_t), value :: n
+            real(c_double), intent(inout) :: sums(*)
+        end function
+        integer(c_int) function c_dist_density(f, n, v, density) bind(c, name='akq_dist_density')
+            import
+            type(akq_dist), value :: f
+            integer(c_size_t), value :: n
+            real(c_double), intent(in) :: v(*)
+            real(c_double), intent(inout) :: density(*)
+        end function
+        integer(c_int) function c_mean_binned(kernel, n, v, count_v, m, w, count_w, mean) &
+                bind(c, name='akq_mean_binned')
+            import
+            type(c_ptr), value :: kernel
+            integer(c_size_t), value :: n, m
+            real(c_double), intent(in) :: v(*), count_v(*), w(*), count_w(*)
+            real(c_double), intent(inout) :: mean
+        end function
+        integer(c_int) function c_bin_means(kernel, n, v_edge, m, w_edge, rtol, beta) &
+                bind(c, name='akq_bin_means')
+            import
+            type(c_ptr), value :: kernel
+            integer(c_size_t), value :: n, m
+            real(c_double), intent(in) :: v_edge(*), w_edge(*)
+            real(c_double), value :: rtol
+            real(c_double), intent(inout) :: beta(*)
+        end function
+        integer(c_int) function c_evolve(kernel, m0, m1, n, t, rtol, m0_t) &
+                bind(c, name='akq_evolve')
+            import
+            type(c_ptr), value :: kernel
+            real(c_double), value :: m0, m1, rtol
+            integer(c_size_t), value :: n
+            real(c_double), intent(in) :: t(*)
+            real(c_double), intent(inout) :: m0_t(*)
+        end function
+        integer(c_int) function c_spectrum_new(modes, mode, number, s) &
+                bind(c, name='akq_spectrum_new')
+            import
+            integer(c_size_t), value :: modes
+            type(akq_dist), intent(in) :: mode(*)
+            real(c_double), intent(in) :: number(*)
+            type(c_ptr), intent(inout) :: s
+        end function
+        integer(c_int) function c_spectrum_new_binned(bins, edge, number, s) &
+                bind(c, name='akq_spectrum_new_binned')
+            import
+            integer(c_size_t), value :: bins
+            real(c_double), intent(in) :: edge(*), number(*)
+            type(c_ptr), intent(inout) :: s
+        end function
+        integer(c_int) function c_spectrum_density(s, n, v, density) &
+                bind(c, name='akq_spectrum_density')
+            import
+            type(c_ptr), value :: s
+            integer(c_size_t), value :: n
+            real(c_double), intent(in) :: v(*)
+            real(c_double), intent(inout) :: density(*)
+        end function
+        integer(c_int) function c_spectrum_bins(s, bins, edge, order, content) &
+                bind(c, name='akq_spectrum_bins')
+            import
+            type(c_ptr), value :: s
+            integer(c_size_t), value :: bins
+            real(c_double), intent(in) :: edge(*)
+            real(c_double), value :: order
+            real(c_double), intent(inout) :: content(*)
+        end function
+        integer(c_int) function c_coagulate(kernel, start, n, t, rtol, later) &
+                bind(c, name='akq_coagulate')
+            import
+            type(c_ptr), value :: kernel, start
+            integer(c_size_t), value :: n
+            real(c_double), intent(in) :: t(*)
+            real(c_double), value :: rtol
+            type(c_ptr), intent(inout) :: later(*)
+        end function
+        integer(c_int) function c_spectrum_error(s, moments, density) &
+                bind(c, name='akq_spectrum_error')
+            import
+            type(c_ptr), value :: s
+            real(c_double), intent(inout) :: moments, density
+        end function
+        integer(c_int) function c_self_preserving(kernel, rtol, psi, average) &
+                bind(c, name='akq_self_preserving')
+            import
+            type(c_ptr), value :: kernel
+            real(c_double), value :: rtol
+            type(c_ptr), intent(inout) :: psi
+            type(akq_average), intent(inout) :: average
+        end function
+        integer(c_int) function c_modal_new(kernel, modes, mode, orders, order, conditions, &
+                plan) bind(c, name='akq_modal_new')
+            import
+            type(c_ptr), value :: kernel
+            integer(c_size_t), value :: modes, orders
+            type(akq_dist), intent(in) :: mode(*)
+            real(c_double), intent(in) :: order(*)
+            character(kind=c_char), intent(in) :: conditions(*)
+            type(c_ptr), intent(inout) :: plan
+        end function
+        integer(c_int) function c_modal_rates(plan, cells, condition, size, width, density, &
+                rate) bind(c, name='akq_modal_rates')
+            import
+            type(c_ptr), value :: plan, condition, width, density
+            integer(c_size_t), value :: cells
+            real(c_double), intent(in) :: size(*)
+            real(c_double), intent(inout) :: rate(*)
+        end function
+        integer(c_int) function c_modal_tune(plan, cells, condition, size, width, density, rtol, &
+                error) bind(c, name='akq_modal_tune')
+            import
+            type(c_ptr), value :: plan, condition, width, density
+            integer(c_size_t), value :: cells
+            real(c_double), intent(in) :: size(*)
+            real(c_double), value :: rtol
+            real(c_double), intent(inout) :: error
+        end function
+        subroutine c_modal_free(plan) bind(c, name='akq_modal_free')
+            import
+            type(c_ptr), value :: plan
+        end subroutine
     end interface
 
 contains
@@ -408,13 +624,14 @@ contains
         if (c_associated(text)) length = int(c_strlen(text))
     end function
 
-    subroutine copy_text(from, text)
+    subroutine copy_text(from, skipped, text)
         type(c_ptr), intent(in) :: from
+        integer, intent(in) :: skipped
         character(*), intent(out) :: text
         character(kind=c_char), pointer, contiguous :: letters(:)
         if (len(text) == 0) return
-        call c_f_pointer(from, letters, [len(text)])
-        text = transfer(letters, text)
+        call c_f_pointer(from, letters, [skipped + len(text)])
+        text = transfer(letters(skipped + 1:), text)
     end subroutine
 
     ! Unlike //, this does not allocate.
@@ -425,6 +642,29 @@ contains
         text(len(text):) = c_null_char
     end subroutine
 
+    ! AKQ_EINVAL, with a message of up to 58 letters. Fortran has no storage of one thread's own, so
+    ! the text is kept in the library's message, which quotes a name that is not in the catalog.
+    integer(c_int) function refusal(text) result(status)
+        character(*), intent(in) :: text
+        type(c_ptr) :: none
+        status = akq_kernel_new_named(opening//text//closing, none)
+    end function
+
+    ! The letters to skip in the library's message: none, unless it holds a refusal of this module.
+    pure integer function message_start()
+        message_start = int(c_strcspn(c_last_error(), opening//c_null_char)) + 1
+        if (message_start > message_end()) message_start = 0
+    end function
+
+    pure integer function message_end()
+        message_end = int(c_strcspn(c_last_error(), closing//c_null_char))
+    end function
+
+    ! From its bits: using ieee_arithmetic would make compilers save the flags around every call.
+    pure real(c_double) function nan()
+        nan = transfer(-1_c_int64_t, nan)
+    end function
+
     function rule_array(rule, start) result(array)
         type(c_ptr), intent(in) :: rule, start
         real(c_double), pointer :: array(:)
@@ -434,41 +674,41 @@ contains
 
     function akq_version() result(text)
         character(length(c_version())) :: text
-        call copy_text(c_version(), text)
+        call copy_text(c_version(), 0, text)
     end function
 
     function akq_simd() result(text)
         character(length(c_simd())) :: text
-        call copy_text(c_simd(), text)
+        call copy_text(c_simd(), 0, text)
     end function
 
     function akq_last_error() result(text)
-        character(length(c_last_error())) :: text
-        call copy_text(c_last_error(), text)
+        character(message_end() - message_start()) :: text
+        call copy_text(c_last_error(), message_start(), text)
     end function
 
     function akq_strerror(status) result(text)
         integer(c_int), intent(in) :: status
         character(length(c_strerror(status))) :: text
-        call copy_text(c_strerror(status), text)
+        call copy_text(c_strerror(status), 0, text)
     end function
 
     function akq_catalog_name(index) result(text)
         integer(c_size_t), intent(in) :: index
         character(length(c_catalog_name(index))) :: text
-        call copy_text(c_catalog_name(index), text)
+        call copy_text(c_catalog_name(index), 0, text)
     end function
 
     function akq_kernel_parameter(kernel, index) result(text)
         type(c_ptr), intent(in) :: kernel
         integer(c_size_t), intent(in) :: index
         character(length(c_kernel_parameter(kernel, index))) :: text
-        call copy_text(c_kernel_parameter(kernel, index), text)
+        call copy_text(c_kernel_parameter(kernel, index), 0, text)
     end function
 
     integer(c_int) function akq_kernel_new_named(name, kernel) result(status)
         character(*), intent(in) :: name
-        type(c_ptr), intent(out) :: kernel
+        type(c_ptr), intent(inout) :: kernel
         character(len_trim(name) + 1) :: text
         call terminate(name, text)
         status = c_kernel_new_named(text, kernel)
@@ -477,7 +717,7 @@ contains
     integer(c_int) function akq_kernel_set(kernel, parameter, value) result(status)
         type(c_ptr), intent(in) :: kernel
         character(*), intent(in) :: parameter
-        real(c_double), intent(in) :: value
+        real(c_double), value :: value
         character(len_trim(parameter) + 1) :: text
         call terminate(parameter, text)
         status = c_kernel_set(kernel, text, value)
@@ -486,10 +726,18 @@ contains
     integer(c_int) function akq_kernel_get(kernel, parameter, value) result(status)
         type(c_ptr), intent(in) :: kernel
         character(*), intent(in) :: parameter
-        real(c_double), intent(out) :: value
+        real(c_double), intent(inout) :: value
         character(len_trim(parameter) + 1) :: text
         call terminate(parameter, text)
         status = c_kernel_get(kernel, text, value)
+    end function
+
+    integer(c_int) function akq_kernel_reset(kernel, parameter) result(status)
+        type(c_ptr), intent(in) :: kernel
+        character(*), intent(in) :: parameter
+        character(len_trim(parameter) + 1) :: text
+        call terminate(parameter, text)
+        status = c_kernel_reset(kernel, text)
     end function
 
     function akq_rule_nodes(rule) result(array)
@@ -514,5 +762,403 @@ contains
         type(c_ptr), intent(in) :: rule
         real(c_double), pointer :: array(:)
         array => rule_array(rule, c_scaled_weights(rule))
+    end function
+
+    ! The calls with a count and no array, for the other kind of integer.
+
+    ! A negative number of points becomes 0, which the library refuses.
+    pure integer(c_size_t) function points_of(n)
+        integer(other_kind), intent(in) :: n
+        points_of = int(max(n, 0_other_kind), c_size_t)
+    end function
+
+    integer(c_int) function rule_laguerre(n, alpha, rule) result(status)
+        integer(other_kind), value :: n
+        real(c_double), value :: alpha
+        type(c_ptr), intent(inout) :: rule
+        status = akq_rule_laguerre(points_of(n), alpha, rule)
+    end function
+
+    integer(c_int) function rule_hermite(n, rule) result(status)
+        integer(other_kind), value :: n
+        type(c_ptr), intent(inout) :: rule
+        status = akq_rule_hermite(points_of(n), rule)
+    end function
+
+    integer(c_int) function rule_legendre(n, rule) result(status)
+        integer(other_kind), value :: n
+        type(c_ptr), intent(inout) :: rule
+        status = akq_rule_legendre(points_of(n), rule)
+    end function
+
+    integer(c_int) function error_slope(m, eps_m, n, eps_n, slope) result(status)
+        integer(other_kind), value :: m, n
+        real(c_double), value :: eps_m, eps_n
+        real(c_double), intent(inout) :: slope
+        status = akq_error_slope(points_of(m), eps_m, points_of(n), eps_n, slope)
+    end function
+
+    integer(c_int) function error_slope_m(m, eps_m, n, eps_n, slope) result(status)
+        integer(other_kind), value :: m
+        integer(c_size_t), value :: n
+        real(c_double), value :: eps_m, eps_n
+        real(c_double), intent(inout) :: slope
+        status = akq_error_slope(points_of(m), eps_m, n, eps_n, slope)
+    end function
+
+    integer(c_int) function error_slope_n(m, eps_m, n, eps_n, slope) result(status)
+        integer(other_kind), value :: n
+        integer(c_size_t), value :: m
+        real(c_double), value :: eps_m, eps_n
+        real(c_double), intent(inout) :: slope
+        status = akq_error_slope(m, eps_m, points_of(n), eps_n, slope)
+    end function
+
+    integer(c_int) function series_remainder(n, eps_n, slope, remainder) result(status)
+        integer(other_kind), value :: n
+        real(c_double), value :: eps_n, slope
+        real(c_double), intent(inout) :: remainder
+        status = akq_remainder(points_of(n), eps_n, slope, remainder)
+    end function
+
+    integer(c_int) function quad2_convergence(kernel, u, n, row) result(status)
+        type(c_ptr), value :: kernel
+        real(c_double), value :: u
+        integer(other_kind), value :: n
+        type(akq_convergence), intent(inout) :: row
+        status = akq_quad2_convergence(kernel, u, points_of(n), row)
+    end function
+
+    integer(c_int) function remainder_function(n, z, k) result(status)
+        integer(other_kind), value :: n
+        complex(c_double_complex), intent(in) :: z
+        complex(c_double_complex), intent(inout) :: k
+        status = akq_remainder_function(points_of(n), z, k)
+    end function
+
+    integer(c_int) function contour_remainder1(n, f, data, rtol, r) result(status)
+        integer(other_kind), value :: n
+        procedure(akq_complex_fn) :: f
+        type(c_ptr), value :: data
+        real(c_double), value :: rtol
+        type(akq_result), intent(inout) :: r
+        status = akq_contour_remainder1(points_of(n), f, data, rtol, r)
+    end function
+
+    integer(c_int) function contour_remainder2(n, f, data, rtol, r) result(status)
+        integer(other_kind), value :: n
+        procedure(akq_complex_kernel_fn) :: f
+        type(c_ptr), value :: data
+        real(c_double), value :: rtol
+        type(akq_result), intent(inout) :: r
+        status = akq_contour_remainder2(points_of(n), f, data, rtol, r)
+    end function
+
+    integer(c_int) function collision_moment_fixed(kernel, f, g, change, order, points, moment) &
+            result(status)
+        type(c_ptr), value :: kernel
+        type(akq_dist), value :: f, g
+        integer(c_int), value :: change
+        real(c_double), value :: order
+        integer(other_kind), value :: points
+        real(c_double), intent(inout) :: moment
+        status = akq_collision_moment_fixed(kernel, f, g, change, order, points_of(points), moment)
+    end function
+
+    function catalog_name(index) result(text)
+        integer(other_kind), intent(in) :: index
+        character(length(c_catalog_name(int(index, c_size_t)))) :: text
+        call copy_text(c_catalog_name(int(index, c_size_t)), 0, text)
+    end function
+
+    function kernel_parameter(kernel, index) result(text)
+        type(c_ptr), intent(in) :: kernel
+        integer(other_kind), intent(in) :: index
+        character(length(c_kernel_parameter(kernel, int(index, c_size_t)))) :: text
+        call copy_text(c_kernel_parameter(kernel, int(index, c_size_t)), 0, text)
+    end function
+
+    ! The calls with counts and arrays. A generic would fix each array's rank, and refuse a flat
+    ! matrix or an array's first element. So these are not generic, and their counts are class(*).
+
+    ! -1 for what is not an integer.
+    pure integer(c_size_t) function count_of(n)
+        class(*), intent(in) :: n
+        select type (n)
+        type is (integer(c_size_t))
+            count_of = n
+        type is (integer(other_kind))
+            count_of = int(n, c_size_t)
+        class default
+            count_of = -1
+        end select
+    end function
+
+    integer(c_int) function check_count(name, n) result(status)
+        character(*), intent(in) :: name
+        class(*), intent(in) :: n
+        status = AKQ_OK
+        if (count_of(n) < 0) status = refusal(name//' must be an integer, and not negative')
+    end function
+
+    integer(c_int) function akq_kernel_eval(kernel, n, v, w, beta) result(status)
+        type(c_ptr), value :: kernel
+        class(*), intent(in) :: n
+        real(c_double), intent(in) :: v(*), w(*)
+        real(c_double), intent(inout) :: beta(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_kernel_eval(kernel, count_of(n), v, w, beta)
+    end function
+
+    integer(c_int) function akq_kernel_matrix(kernel, n, v, m, w, beta) result(status)
+        type(c_ptr), value :: kernel
+        class(*), intent(in) :: n, m
+        real(c_double), intent(in) :: v(*), w(*)
+        real(c_double), intent(inout) :: beta(*)
+        status = check_count('n', n)
+        if (status == AKQ_OK) status = check_count('m', m)
+        if (status /= AKQ_OK) return
+        status = c_kernel_matrix(kernel, count_of(n), v, count_of(m), w, beta)
+    end function
+
+    integer(c_int) function akq_quad2_sequence(kernel, u, n, sums) result(status)
+        type(c_ptr), value :: kernel
+        real(c_double), value :: u
+        class(*), intent(in) :: n
+        real(c_double), intent(inout) :: sums(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_quad2_sequence(kernel, u, count_of(n), sums)
+    end function
+
+    integer(c_int) function akq_dist_density(f, n, v, density) result(status)
+        type(akq_dist), value :: f
+        class(*), intent(in) :: n
+        real(c_double), intent(in) :: v(*)
+        real(c_double), intent(inout) :: density(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_dist_density(f, count_of(n), v, density)
+    end function
+
+    integer(c_int) function akq_mean_binned(kernel, n, v, count_v, m, w, count_w, mean) &
+            result(status)
+        type(c_ptr), value :: kernel
+        class(*), intent(in) :: n, m
+        real(c_double), intent(in) :: v(*), count_v(*), w(*), count_w(*)
+        real(c_double), intent(inout) :: mean
+        status = check_count('n', n)
+        if (status == AKQ_OK) status = check_count('m', m)
+        if (status /= AKQ_OK) mean = nan()
+        if (status /= AKQ_OK) return
+        status = c_mean_binned(kernel, count_of(n), v, count_v, count_of(m), w, count_w, mean)
+    end function
+
+    integer(c_int) function akq_bin_means(kernel, n, v_edge, m, w_edge, rtol, beta) result(status)
+        type(c_ptr), value :: kernel
+        class(*), intent(in) :: n, m
+        real(c_double), intent(in) :: v_edge(*), w_edge(*)
+        real(c_double), value :: rtol
+        real(c_double), intent(inout) :: beta(*)
+        status = check_count('n', n)
+        if (status == AKQ_OK) status = check_count('m', m)
+        if (status /= AKQ_OK) return
+        status = c_bin_means(kernel, count_of(n), v_edge, count_of(m), w_edge, rtol, beta)
+    end function
+
+    integer(c_int) function akq_evolve(kernel, m0, m1, n, t, rtol, m0_t) result(status)
+        type(c_ptr), value :: kernel
+        real(c_double), value :: m0, m1, rtol
+        class(*), intent(in) :: n
+        real(c_double), intent(in) :: t(*)
+        real(c_double), intent(inout) :: m0_t(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_evolve(kernel, m0, m1, count_of(n), t, rtol, m0_t)
+    end function
+
+    integer(c_int) function akq_spectrum_new(modes, mode, number, s) result(status)
+        class(*), intent(in) :: modes
+        type(akq_dist), intent(in) :: mode(*)
+        real(c_double), intent(in) :: number(*)
+        type(c_ptr), intent(inout) :: s
+        s = c_null_ptr
+        status = check_count('modes', modes)
+        if (status /= AKQ_OK) return
+        status = c_spectrum_new(count_of(modes), mode, number, s)
+    end function
+
+    integer(c_int) function akq_spectrum_new_binned(bins, edge, number, s) result(status)
+        class(*), intent(in) :: bins
+        real(c_double), intent(in) :: edge(*), number(*)
+        type(c_ptr), intent(inout) :: s
+        s = c_null_ptr
+        status = check_count('bins', bins)
+        if (status /= AKQ_OK) return
+        status = c_spectrum_new_binned(count_of(bins), edge, number, s)
+    end function
+
+    integer(c_int) function akq_spectrum_density(s, n, v, density) result(status)
+        type(c_ptr), value :: s
+        class(*), intent(in) :: n
+        real(c_double), intent(in) :: v(*)
+        real(c_double), intent(inout) :: density(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_spectrum_density(s, count_of(n), v, density)
+    end function
+
+    integer(c_int) function akq_spectrum_bins(s, bins, edge, order, content) result(status)
+        type(c_ptr), value :: s
+        class(*), intent(in) :: bins
+        real(c_double), intent(in) :: edge(*)
+        real(c_double), value :: order
+        real(c_double), intent(inout) :: content(*)
+        status = check_count('bins', bins)
+        if (status /= AKQ_OK) return
+        status = c_spectrum_bins(s, count_of(bins), edge, order, content)
+    end function
+
+    integer(c_int) function akq_coagulate(kernel, start, n, t, rtol, later) result(status)
+        type(c_ptr), value :: kernel, start
+        class(*), intent(in) :: n
+        real(c_double), intent(in) :: t(*)
+        real(c_double), value :: rtol
+        type(c_ptr), intent(inout) :: later(*)
+        status = check_count('n', n)
+        if (status /= AKQ_OK) return
+        status = c_coagulate(kernel, start, count_of(n), t, rtol, later)
+    end function
+
+    ! The calls with optional outputs.
+
+    integer(c_int) function akq_spectrum_error(s, moments, density) result(status)
+        type(c_ptr), value :: s
+        real(c_double), intent(inout), optional :: moments, density
+        real(c_double) :: of_moments, of_density
+        status = c_spectrum_error(s, of_moments, of_density)
+        if (present(moments)) moments = of_moments
+        if (present(density)) density = of_density
+    end function
+
+    integer(c_int) function akq_self_preserving(kernel, rtol, psi, average) result(status)
+        type(c_ptr), value :: kernel
+        real(c_double), value :: rtol
+        type(c_ptr), intent(inout) :: psi
+        type(akq_average), intent(inout), optional :: average
+        type(akq_average) :: found
+        status = c_self_preserving(kernel, rtol, psi, found)
+        if (present(average)) average = found
+    end function
+
+    ! The modal plan.
+
+    integer(c_int) function akq_modal_new(kernel, mode, order, conditions, plan) result(status)
+        type(c_ptr), value :: kernel
+        type(akq_dist), intent(in) :: mode(:)
+        real(c_double), intent(in) :: order(:)
+        character(*), intent(in) :: conditions
+        type(akq_modal), intent(inout) :: plan
+        character(len_trim(conditions) + 1) :: text
+        call terminate(conditions, text)
+        status = c_modal_new(kernel, size(mode, kind=c_size_t), mode, size(order, kind=c_size_t), &
+                             order, text, plan%handle)
+        plan%modes = size(mode)
+        plan%orders = size(order)
+        plan%conditions = count_words(conditions)
+    end function
+
+    ! condition(cell, p); size, width and density(cell, mode); and rate(cell, j, i, k), which is
+    ! R_k[i][j]: dM_k of mode i / dt = N(i) * sum(rate(cell, :, i, k) * N).
+    integer(c_int) function akq_modal_rates(plan, condition, size, width, density, rate) &
+            result(status)
+        type(akq_modal), intent(in) :: plan
+        real(c_double), intent(in), contiguous, target, optional :: &
+            condition(:, :), width(:, :), density(:, :)
+        real(c_double), intent(in), contiguous :: size(:, :)
+        real(c_double), intent(inout), contiguous :: rate(:, :, :, :)
+        integer :: cells
+        cells = ubound(size, 1)
+        status = check_cells(plan, condition, size, width, density)
+        call check_shape('rate', shape(rate), [cells, plan%modes, plan%modes, plan%orders], status)
+        if (status /= AKQ_OK .or. cells == 0) return
+        status = c_modal_rates(plan%handle, int(cells, c_size_t), address(condition), size, &
+                               address(width), address(density), rate)
+    end function
+
+    integer(c_int) function akq_modal_tune(plan, condition, size, width, density, rtol, error) &
+            result(status)
+        type(akq_modal), intent(inout) :: plan
+        real(c_double), intent(in), contiguous, target, optional :: &
+            condition(:, :), width(:, :), density(:, :)
+        real(c_double), intent(in), contiguous :: size(:, :)
+        real(c_double), value :: rtol
+        real(c_double), intent(inout), optional :: error
+        real(c_double) :: worst
+        worst = nan()
+        status = check_cells(plan, condition, size, width, density)
+        if (status == AKQ_OK) then
+            status = c_modal_tune(plan%handle, int(ubound(size, 1), c_size_t), address(condition), &
+                                  size, address(width), address(density), rtol, worst)
+        end if
+        if (present(error)) error = worst
+    end function
+
+    subroutine akq_modal_free(plan)
+        type(akq_modal), intent(inout) :: plan
+        call c_modal_free(plan%handle)
+        plan%handle = c_null_ptr
+    end subroutine
+
+    pure integer function count_words(text)
+        character(*), intent(in) :: text
+        logical :: is_letter, follows_letter
+        integer :: i
+        count_words = 0
+        follows_letter = .false.
+        do i = 1, len(text)
+            is_letter = text(i:i) > ' ' .and. text(i:i) /= ','
+            if (is_letter .and. .not. follows_letter) count_words = count_words + 1
+            follows_letter = is_letter
+        end do
+    end function
+
+    integer(c_int) function check_cells(plan, condition, size, width, density) result(status)
+        type(akq_modal), intent(in) :: plan
+        real(c_double), intent(in), optional :: condition(:, :), width(:, :), density(:, :)
+        real(c_double), intent(in) :: size(:, :)
+        integer :: cells
+        cells = ubound(size, 1)
+        status = AKQ_OK
+        if (.not. c_associated(plan%handle)) then
+            status = refusal('the plan has not been made, or has been freed')
+        else if (present(condition)) then
+            call check_shape('condition', shape(condition), [cells, plan%conditions], status)
+        else if (plan%conditions > 0) then
+            status = refusal('condition is absent, but the plan names conditions')
+        end if
+        call check_shape('size', shape(size), [cells, plan%modes], status)
+        if (present(width)) call check_shape('width', shape(width), shape(size), status)
+        if (present(density)) call check_shape('density', shape(density), shape(size), status)
+    end function
+
+    ! Keeps an earlier failure.
+    subroutine check_shape(name, given, wanted, status)
+        character(*), intent(in) :: name
+        integer, intent(in) :: given(:), wanted(:)
+        integer(c_int), intent(inout) :: status
+        character(48) :: extents
+        if (status /= AKQ_OK .or. all(given == wanted)) return
+        write (extents, '(*(i0, :, ", "))') wanted
+        status = refusal(name//' must have the shape ('//trim(extents)//')')
+    end subroutine
+
+    ! NULL for an array that is absent or empty. The array must be contiguous.
+    type(c_ptr) function address(array)
+        real(c_double), intent(in), target, optional :: array(:, :)
+        address = c_null_ptr
+        if (.not. present(array)) return
+        if (size(array) > 0) address = c_loc(array(1, 1))
     end function
 end module

@@ -32,6 +32,19 @@ contains
         lopsided_batch = merge(1, 0, factor(data) < 0)
     end function
 
+    ! 1 where v + w is above the factor, and 0 elsewhere.
+    real(dp) function threshold(v, w, data) bind(c)
+        real(dp), value :: v, w
+        type(c_ptr), value :: data
+        threshold = merge(1, 0, excess(v, w, data) > 0)
+    end function
+
+    real(dp) function excess(v, w, data) bind(c)
+        real(dp), value :: v, w
+        type(c_ptr), value :: data
+        excess = v + w - factor(data)
+    end function
+
     subroutine root(z, f, data) bind(c)
         complex(dp), intent(in) :: z
         complex(dp), intent(out) :: f
@@ -62,6 +75,13 @@ program bindings
     call contours()
     call averages()
     call solutions()
+    call counts()
+    call shared_variables()
+    call declarations()
+    call distributions()
+    call bins()
+    call cells()
+    call spectra()
 contains
     subroutine expect(holds, what)
         logical, intent(in) :: holds
@@ -247,6 +267,229 @@ contains
         call ok(akq_kernel_new_named('constant', kernel))
         call ok(akq_evolve(kernel, 2.0_dp, 3.0_dp, 2_sz, [1.0_dp, 4.0_dp], 1e-10_dp, m0))
         call near(m0, [1.0_dp, 0.4_dp], 'evolve')
+        call akq_kernel_free(kernel)
+    end subroutine
+
+    subroutine refused(status, words)
+        integer(c_int), intent(in) :: status
+        character(*), intent(in) :: words
+        call expect(status == AKQ_EINVAL, words)
+        call expect(index(akq_last_error(), words) == 1, words)
+    end subroutine
+
+    ! Default integers, alone and mixed with sizes.
+    subroutine counts()
+        type(c_ptr) :: rule, kernel
+        type(akq_convergence) :: row
+        type(akq_result) :: r
+        complex(dp) :: k
+        real(dp), parameter :: v(2) = [1, 2], w(3) = [3, 4, 5]
+        real(dp) :: matrix(3, 2), slopes(3), value, two(2), sequence(5)
+        call ok(akq_rule_laguerre(1, 2.0_dp, rule))
+        call near(akq_rule_nodes(rule), [3.0_dp], 'Laguerre')
+        call akq_rule_free(rule)
+        call ok(akq_rule_hermite(2, rule))
+        call near(akq_rule_nodes(rule), [-1, 1]/sqrt(2.0_dp), 'Hermite')
+        call akq_rule_free(rule)
+        call ok(akq_rule_legendre(2, rule))
+        call near(akq_rule_nodes(rule), [-1, 1]/sqrt(3.0_dp), 'Legendre')
+        call akq_rule_free(rule)
+
+        call ok(akq_error_slope(2, 8.0_dp, 4, 1.0_dp, slopes(1)))
+        call ok(akq_error_slope(2, 8.0_dp, 4_sz, 1.0_dp, slopes(2)))
+        call ok(akq_error_slope(2_sz, 8.0_dp, 4, 1.0_dp, slopes(3)))
+        call ok(akq_remainder(1, 5.0_dp, -3.0_dp, value))
+        call near([slopes, value], [-3.0_dp, -3.0_dp, -3.0_dp, 0.625_dp], 'slopes and remainder')
+        call expect(akq_error_slope(-2, 8.0_dp, 4, 1.0_dp, value) == AKQ_EINVAL, 'negative points')
+        call ok(akq_remainder_function(10, (-1.0_dp, 2.0_dp), k))
+        call near([real(k)], [5.54295531387746e-7_dp], 'k_10')
+        call ok(akq_contour_remainder1(1, root, c_loc(ten), 1e-10_dp, r))
+        call near([r%value], [10*(sqrt(pi)/2 - 1)], 'the remainder in one variable')
+        call ok(akq_contour_remainder2(1, roots, c_loc(ten), 1e-10_dp, r))
+        call near([r%value], [10*(pi/4 - 1)], 'the remainder in two')
+
+        call ok(akq_kernel_new(lopsided, c_loc(ten), kernel))
+        call expect(akq_catalog_name(1) == akq_catalog_name(1_sz), 'an index')
+        call expect(len(akq_catalog_name(-1)) == 0, 'a negative index')
+        call expect(akq_kernel_parameter(kernel, 0) == 'scale', 'the first parameter')
+        call ok(akq_kernel_matrix(kernel, size(v), v, 3_sz, w, matrix))
+        call near(matrix(:, 2), v(2) + 10*w, 'the matrix')
+        call ok(akq_kernel_eval(kernel, 2, v, w(3:1:-2), matrix(2, 1)))
+        call near(matrix(2:3, 1), [51.0_dp, 32.0_dp], 'a section in, and an element out')
+        call refused(akq_kernel_eval(kernel, -1, v, w, two), 'n must be an integer')
+        call refused(akq_kernel_matrix(kernel, 2, v, 3.0, w, matrix), 'm must be an integer')
+        call ok(akq_mean_binned(kernel, 2, v, [3.0_dp, 1.0_dp], 1, w, w, value))
+        call near([value], [31.25_dp], 'the binned mean')
+        call ok(akq_quad2_sequence(kernel, 2.0_dp, 5, sequence))
+        call ok(akq_quad2_convergence(kernel, 2.0_dp, 5, row))
+        call ok(akq_collision_moment_fixed(kernel, akq_exponential(2.0_dp), &
+                                           akq_exponential(2.0_dp), AKQ_LOSS, 0.0_dp, 64, value))
+        call near([sequence(5), row%sum, value], [22.0_dp, 22.0_dp, 22.0_dp], 'three means')
+        call ok(akq_evolve(kernel, 2.0_dp, 1.0_dp, 2, v, 1e-10_dp, two))
+        call near(two, 2*exp(-5.5_dp*v), 'evolve')
+        call akq_kernel_free(kernel)
+    end subroutine
+
+    ! One variable as an input and as the output. An optimiser breaks these under intent(out).
+    subroutine shared_variables()
+        type(c_ptr) :: kernel, first
+        real(dp) :: m0, x
+        integer :: step
+        m0 = 2
+        do step = 1, 4
+            call ok(akq_number_decay(0.5_dp, 1.0_dp, m0, 3.0_dp, 1.0_dp, m0))
+        end do
+        x = 2
+        call ok(akq_dist_moment(akq_gamma(3.0_dp, 4.0_dp), x, x))
+        call near([m0, x], [2*exp(-6.0_dp), 11.25_dp], 'a shared real')
+        call ok(akq_kernel_new(lopsided, c_loc(ten), kernel))
+        first = kernel
+        call ok(akq_kernel_new_sum(kernel, kernel, kernel))
+        call ok(akq_mean_binned(kernel, 1, [1.0_dp], [1.0_dp], 1, [2.0_dp], [1.0_dp], x))
+        call near([x], [42.0_dp], 'a shared handle')
+        call akq_kernel_free(first)
+        call akq_kernel_free(kernel)
+    end subroutine
+
+    subroutine declarations()
+        type(c_ptr) :: own, named, both
+        type(akq_result) :: r
+        real(dp) :: beta(2), value
+        call ok(akq_kernel_new(threshold, c_loc(ten), own))
+        call ok(akq_kernel_declare_edge(own, excess, c_loc(ten)))
+        call ok(akq_kernel_declare_ratio_break(own, 3.0_dp))
+        call expect(akq_kernel_declare_ratio_break(own, -3.0_dp) == AKQ_EINVAL, 'a negative ratio')
+        call ok(akq_mean(own, akq_exponential(5.0_dp), akq_exponential(5.0_dp), 1e-10_dp, r))
+        call near([r%value], [3*exp(-2.0_dp)], 'beyond an edge')
+        call akq_kernel_free(own)
+
+        call ok(akq_kernel_new(lopsided, c_loc(ten), own))
+        call ok(akq_kernel_declare_range(own, 2.0_dp, 4.0_dp))
+        call ok(akq_kernel_new_named('product', named))
+        call ok(akq_kernel_new_product(own, named, both))
+        call ok(akq_kernel_eval(both, 2, [1.0_dp, 3.0_dp], [5.0_dp, 3.0_dp], beta))
+        call near(beta, [42*5.0_dp, 33*9.0_dp], 'a product with a range')
+        call ok(akq_kernel_set(both, 'scale', 7.0_dp))
+        call ok(akq_kernel_reset(both, 'Scale  '))
+        call ok(akq_kernel_get(both, 'scale', value))
+        call near([value], [1.0_dp], 'reset')
+        call akq_kernel_free(own)
+        call akq_kernel_free(named)
+        call akq_kernel_free(both)
+    end subroutine
+
+    pure function every_family(x) result(f)
+        real(dp), intent(in) :: x
+        type(akq_dist) :: f(5)
+        f = [akq_exponential(x), akq_gamma(x, 2.0_dp), akq_generalized_gamma(x, 1.0_dp, 0.5_dp), &
+             akq_gamma_diameter(x, 1.0_dp), akq_lognormal(x, 1.0_dp)]
+    end function
+
+    subroutine distributions()
+        type(akq_dist) :: f(5)
+        real(dp) :: second(5), density(2)
+        integer :: i
+        f = every_family(2.0_dp)
+        do i = 1, size(f)
+            call ok(akq_dist_moment(f(i), 2.0_dp, second(i)))
+        end do
+        call near(second, [8.0_dp, 6.0_dp, 24.0_dp, 1280*pi**2, 16*pi**2/9], 'second moments')
+        call ok(akq_dist_density(f(1), 2, [2.0_dp, 6.0_dp], density))
+        call near(density, exp([-1.0_dp, -3.0_dp])/2, 'a density')
+    end subroutine
+
+    ! The mean of v over a bin that is uniform in ln v is its width over the logarithm of its ratio.
+    subroutine bins()
+        type(c_ptr) :: kernel
+        real(dp), parameter :: v(3) = [1, 2, 4], w(4) = [3, 6, 12, 24]
+        real(dp) :: beta(3, 2)
+        call ok(akq_kernel_new(lopsided, c_loc(ten), kernel))
+        call ok(akq_bin_means(kernel, 2, v, 3, w, 1e-10_dp, beta))
+        call near(beta(:, 2), (v(2) + 10*w(:3))/log(2.0_dp), 'bin means')
+        call akq_kernel_free(kernel)
+    end subroutine
+
+    subroutine cells()
+        type(c_ptr) :: kernel
+        type(akq_modal) :: plan
+        type(akq_result) :: r
+        real(dp) :: air(5, 2), median(5, 3), sigma(5, 3), density(5, 3), rate(5, 3, 3, 2), error
+        real(dp) :: some(2, 3, 3, 2)
+        integer :: i
+        air = reshape([(200.0_dp + 20*i, i=1, 5), (2e4_dp*i, i=1, 5)], shape(air))
+        median = reshape([(1e-8_dp*1.3_dp**i, i=1, 15)], shape(median))
+        sigma = reshape([(1.3_dp + 0.02_dp*i, i=1, 15)], shape(sigma))
+        density = reshape([(1000.0_dp + 70*i, i=1, 15)], shape(density))
+        call refused(akq_modal_rates(plan, air, median, rate=rate), 'the plan has not been made')
+        call ok(akq_kernel_new_named('fuchs', kernel))
+        call ok(akq_modal_new(kernel, [(akq_lognormal(1e-7_dp, 1.5_dp), i=1, 3)], &
+                              [0.0_dp, 1.0_dp], ' temperature, pressure ', plan))
+        call ok(akq_modal_tune(plan, air, median, sigma, density, 1e-5_dp, error))
+        call expect(error > 0 .and. error <= 1e-5_dp, 'the tuned error')
+        call ok(akq_modal_rates(plan, air, median, sigma, density, rate))
+
+        call ok(akq_kernel_set(kernel, 'temperature', air(4, 1)))
+        call ok(akq_kernel_set(kernel, 'pressure', air(4, 2)))
+        call ok(akq_kernel_set(kernel, 'density', density(4, 1)))
+        call ok(akq_kernel_set(kernel, 'density_w', density(4, 3)))
+        call ok(akq_collision_moment(kernel, akq_lognormal(median(4, 1), sigma(4, 1)), &
+                                     akq_lognormal(median(4, 3), sigma(4, 3)), AKQ_LOSS, 1.0_dp, &
+                                     1e-9_dp, r))
+        call expect(abs(rate(4, 3, 1, 2)/r%value + 1) < 1e-5_dp, 'what mode 1 loses to mode 3')
+
+        sigma = 1.5_dp
+        call ok(akq_modal_rates(plan, air, median, sigma, rate=rate))
+        call ok(akq_modal_rates(plan, air(2::2, :), median(2::2, :), rate=some))
+        call near([some], [rate(2::2, :, :, :)], 'sections, and the widths of the plan')
+        call ok(akq_modal_rates(plan, air(:0, :), median(:0, :), rate=rate(:0, :, :, :)))
+
+        call refused(akq_modal_rates(plan, air, median, rate=some), &
+                     'rate must have the shape (5, 3, 3, 2)')
+        call expect(len(akq_last_error()) == 37, 'nothing after the message')
+        call refused(akq_modal_rates(plan, size=median, rate=rate), 'condition is absent')
+        call refused(akq_modal_rates(plan, median, median, rate=rate), 'condition must have')
+        call refused(akq_modal_rates(plan, air, air, rate=rate), 'size must have the shape (5, 3)')
+        call refused(akq_modal_rates(plan, air, median, air, rate=rate), 'width must have')
+        call refused(akq_modal_tune(plan, air, median, density=air, rtol=1.0_dp), 'density must')
+        call akq_modal_free(plan)
+        call akq_modal_free(plan)
+
+        call ok(akq_modal_new(kernel, [(akq_lognormal(1e-7_dp, 1.5_dp), i=1, 3)], &
+                              [0.0_dp, 1.0_dp], '', plan))
+        call ok(akq_modal_rates(plan, size=median, rate=rate))
+        call expect(all(rate(:, 1, 1, 1) < 0), 'a plan without conditions')
+        call akq_modal_free(plan)
+        call akq_kernel_free(kernel)
+    end subroutine
+
+    ! Under the constant kernel an exponential stays one, with M0 = 1/(1/N + t/2).
+    subroutine spectra()
+        type(c_ptr) :: kernel, s, later(2)
+        type(akq_average) :: average
+        real(dp) :: value, two(2), of_moments, of_density
+        call ok(akq_spectrum_new_binned(2, [1.0_dp, 4.0_dp, 16.0_dp], [6.0_dp, 10.0_dp], s))
+        call ok(akq_spectrum_bins(s, 2, [0.0_dp, 2.0_dp, 8.0_dp], 0.0_dp, two))
+        call near(two, [3.0_dp, 8.0_dp], 'bins')
+        call akq_spectrum_free(s)
+
+        call ok(akq_spectrum_new(1, [akq_exponential(3.0_dp)], [2.0_dp], s))
+        call ok(akq_spectrum_density(s, 2, [3.0_dp, 6.0_dp], two))
+        call near(two, 2*exp([-1.0_dp, -2.0_dp])/3, 'the density')
+        call ok(akq_kernel_new_named('constant', kernel))
+        call ok(akq_coagulate(kernel, s, 2, [1.0_dp, 4.0_dp], 1e-5_dp, later))
+        call ok(akq_spectrum_moment(later(2), 0.0_dp, value))
+        call ok(akq_spectrum_error(later(2), of_moments))
+        call ok(akq_spectrum_error(later(2), density=of_density))
+        call expect(abs(value/0.4_dp - 1) <= of_moments, 'the number')
+        call expect(of_moments <= 1e-5_dp .and. of_density <= 1e-5_dp, 'the errors')
+        call akq_spectrum_free(s)
+        call akq_spectrum_free(later(1))
+        call akq_spectrum_free(later(2))
+
+        call ok(akq_self_preserving(kernel, 1e-5_dp, s, average))
+        call ok(akq_spectrum_moment(s, 2.0_dp, value))
+        call expect(abs(value/2 - 1) <= 1e-5_dp .and. abs(2*average%p - 1) <= 1e-5_dp, 'psi')
+        call akq_spectrum_free(s)
         call akq_kernel_free(kernel)
     end subroutine
 end program
