@@ -11,17 +11,23 @@ HEADERS := include/akquad.h $(wildcard include/akquad/*.h)
 # How a program in the build folder links the shared library.
 USE_SHARED := -L$(LIBOUT) -Wl,-rpath,$(call quote,$(abspath $(LIBOUT))) -lakquad
 
-# A *.lanes.c file is compiled once for each instruction set: see src/simd/lanes.h.
+# A *.lanes.c file is compiled once for each instruction set: see src/simd/lanes.h. The catalog is
+# also compiled in long double, and it and each *_cells.lanes.c in single precision.
 VECTOR_ISAS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 ISA_FLAGS_avx2 := -DAKQI_BUILD_AVX2 -mavx2 -mfma
 ISA_FLAGS_avx512 := -DAKQI_BUILD_AVX512 -mavx512f -mavx512dq -mfma
+ISA_FLAGS_avx2_single = -DAKQI_BUILD_SINGLE $(ISA_FLAGS_avx2)
+ISA_FLAGS_avx512_single = -DAKQI_BUILD_SINGLE $(ISA_FLAGS_avx512)
+SINGLE_ISAS := $(VECTOR_ISAS:=_single)
 ISA_FLAGS_wide := -DAKQI_BUILD_WIDE
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 LANES_SOURCES := $(filter %.lanes.c,$(SOURCES))
-WIDE_SOURCES := $(filter src/kernel/formula_%,$(LANES_SOURCES))
+WIDE_SOURCES := $(filter src/kernel/catalog/%,$(LANES_SOURCES))
+SINGLE_SOURCES := $(WIDE_SOURCES) $(filter %_cells.lanes.c,$(LANES_SOURCES))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(WIDE_SOURCES:%.c=$(BUILD)/%.wide.o) \
-    $(foreach isa,$(VECTOR_ISAS),$(LANES_SOURCES:%.c=$(BUILD)/%.$(isa).o))
+    $(foreach isa,$(VECTOR_ISAS),$(LANES_SOURCES:%.c=$(BUILD)/%.$(isa).o)) \
+    $(foreach isa,$(SINGLE_ISAS),$(SINGLE_SOURCES:%.c=$(BUILD)/%.$(isa).o))
 
 COMPILE_LIBRARY = $(CC) -Isrc $(C_OPTIONS) $(LAPACK_CFLAGS) -fPIC -fvisibility=hidden -MMD -MP
 
@@ -36,7 +42,7 @@ $(BUILD)/src/%.$(1).o: src/%.c
 	@mkdir -p $$(@D)
 	$$(call say,CC)$$(COMPILE_LIBRARY) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
 endef
-$(foreach isa,$(VECTOR_ISAS) wide,$(eval $(call isa_rule,$(isa))))
+$(foreach isa,$(VECTOR_ISAS) $(SINGLE_ISAS) wide,$(eval $(call isa_rule,$(isa))))
 
 $(STATIC): $(OBJECTS) $(call settings,OBJECTS)
 	@mkdir -p $(@D)

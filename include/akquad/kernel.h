@@ -1,6 +1,6 @@
 /**
  * @file kernel.h
- * @brief Collision kernels β(v, w): your own callbacks, the catalog, and sums of both.
+ * @brief Collision kernels β(v, w): your own callbacks, the catalog, and sums and products of both.
  *
  * Many threads may evaluate or integrate one kernel at once, if its callbacks allow that. To set
  * parameters from several threads, give each its own akq_kernel_clone().
@@ -40,7 +40,7 @@ typedef int akq_kernel_batch_fn(size_t n, const double *v, const double *w, doub
  * Makes a kernel of a callback. Nothing is assumed of it until it is declared.
  * @param fn The callback.
  * @param data Passed to `fn`; may be NULL. It stays the caller's, and must outlive the kernel, its
- * clones and the sums made of it.
+ * clones and the sums and products made of it.
  * @param[out] kernel The new kernel.
  * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
  */
@@ -75,6 +75,18 @@ AKQ_API akq_status akq_kernel_new_sum(const akq_kernel *a, const akq_kernel *b,
                                       akq_kernel **kernel);
 
 /**
+ * Makes the product of two kernels, such as a collision efficiency of your own times `geometric`.
+ *
+ * Sums and products nest, and keep their parts' parameters, symmetry, degree, breaks, edges and
+ * ranges.
+ * @param a,b The parts, as for akq_kernel_new_sum().
+ * @param[out] kernel The new kernel, with `scale` 1.
+ * @return As akq_kernel_new_sum().
+ */
+AKQ_API akq_status akq_kernel_new_product(const akq_kernel *a, const akq_kernel *b,
+                                          akq_kernel **kernel);
+
+/**
  * Copies a kernel with its parameters and declarations. A callback's `data` is shared, not copied.
  * @param kernel The original.
  * @param[out] copy The new kernel.
@@ -92,7 +104,7 @@ AKQ_API void akq_kernel_free(akq_kernel *kernel);
  * Promises that β(v, w) = β(w, v), which halves the values that a callback is asked for.
  *
  * The routines that take a tolerance test the promise at a few points; the others trust it. On a
- * sum, a declaration speaks for each of its callbacks.
+ * sum or product, this declaration speaks for each of its callbacks.
  * @param kernel The kernel.
  * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EPROPERTY if a catalog kernel in it is not symmetric.
  */
@@ -102,7 +114,8 @@ AKQ_API akq_status akq_kernel_declare_symmetric(akq_kernel *kernel);
  * Promises that β(λv, λw) = λ^q β(v, w) for every λ > 0. akq_average_kernel() tests the promise.
  * @param kernel The kernel.
  * @param q The degree, finite. It replaces one declared earlier.
- * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EPROPERTY if a catalog kernel in it has another or none.
+ * @return #AKQ_OK, #AKQ_EINVAL, or #AKQ_EPROPERTY if the kernel has a range or its catalog parts
+ * rule that degree out.
  */
 AKQ_API akq_status akq_kernel_declare_degree(akq_kernel *kernel, double q);
 
@@ -116,22 +129,64 @@ AKQ_API akq_status akq_kernel_declare_degree(akq_kernel *kernel, double q);
 AKQ_API akq_status akq_kernel_declare_break(akq_kernel *kernel, double volume);
 
 /**
+ * Says that the kernel jumps or has a kink where w = `ratio`·v and where v = `ratio`·w.
+ * @param kernel The kernel, which may have up to 1024 ratio breaks.
+ * @param ratio A ratio of volumes, finite and positive. A ratio of diameters must be cubed.
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_declare_ratio_break(akq_kernel *kernel, double ratio);
+
+/**
+ * Says that the kernel jumps or has a kink on a curve: where `side` changes sign.
+ *
+ * Where `side` is monotonic in each volume from the diagonal outward, its crossing is always found,
+ * so a band between two edges may be as thin as it likes. Other crossings are found as well as
+ * sampling can. Calls of `side` do not count as kernel values.
+ * @param kernel The kernel. It may have 64 edges, those of its parts included.
+ * @param side A continuous function, such as v + w - c, or a relative speed less its threshold.
+ * @param data Passed to `side`, as for akq_kernel_new().
+ * @return #AKQ_OK, #AKQ_EINVAL or #AKQ_ENOMEM.
+ */
+AKQ_API akq_status akq_kernel_declare_edge(akq_kernel *kernel, akq_kernel_fn *side, void *data);
+
+/**
+ * Limits the volumes that the callback, and the `side` of each of its edges, is ever given.
+ *
+ * Outside the range the kernel *is* its value at the nearest volumes inside, and the two ends are
+ * breaks. A kernel with a range is not homogeneous. Declare the range, and the edges that rely on
+ * it, before joining the kernel to others.
+ * @param kernel A kernel without a catalog part. The range replaces any earlier one.
+ * @param least,most The ends, with 0 ≤ `least` < `most`. 0 and infinity leave an end open.
+ * @return #AKQ_OK or #AKQ_EINVAL.
+ */
+AKQ_API akq_status akq_kernel_declare_range(akq_kernel *kernel, double least, double most);
+
+/**
  * Sets a parameter, without allocating or locking.
  *
  * Every kernel has `scale`, a factor on its value: finite, not negative, and 1 by default. The
- * manual's page on kernels gives the others, with units and ranges. On a sum, `scale` scales the
- * whole, and any other parameter is set on each part that has it.
+ * manual's page on kernels gives the others, with units and ranges. On a sum or product, `scale`
+ * scales the whole, and any other parameter is set on each part that has it. `density_w` is refused
+ * if a part has `density` alone.
  * @param kernel The kernel, which a refused call leaves as it was.
- * @param parameter One of akq_kernel_parameter().
+ * @param parameter One of akq_kernel_parameter(), in any letter case.
  * @param value The value, in SI units.
  * @return #AKQ_OK, or #AKQ_EINVAL with a message that gives the range or lists the names.
  */
 AKQ_API akq_status akq_kernel_set(akq_kernel *kernel, const char *parameter, double value);
 
 /**
+ * Undoes akq_kernel_set(): the parameter has its default again, or follows the others again.
+ * @param kernel The kernel. Each part that has the parameter takes its own default.
+ * @param parameter One of akq_kernel_parameter(), in any letter case.
+ * @return #AKQ_OK or #AKQ_EINVAL.
+ */
+AKQ_API akq_status akq_kernel_reset(akq_kernel *kernel, const char *parameter);
+
+/**
  * Reads the value in force, whether it was set, is a default, or follows other parameters.
- * @param kernel The kernel. A sum answers for the first part that has the parameter.
- * @param parameter One of akq_kernel_parameter().
+ * @param kernel The kernel. A sum or product answers for the first part that has the parameter.
+ * @param parameter One of akq_kernel_parameter(), in any letter case.
  * @param[out] value The value, in SI units.
  * @return #AKQ_OK or #AKQ_EINVAL.
  */

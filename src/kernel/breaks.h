@@ -20,6 +20,11 @@ akq_status akqi_find_breaks(const akq_kernel *kernel, akqi_breaks *breaks);
 
 void akqi_breaks_free(akqi_breaks *breaks);
 
+/* Without allocating: up to `room` of the volumes, ascending, that lie between least and most.
+ * Returns their number. */
+size_t akqi_breaks_between(const akq_kernel *kernel, double least, double most, size_t room,
+                           double *volume);
+
 /* side[i] is the function of an edge at (v[i], w[i]); the edge is where it changes sign. A caller's
  * function may give NaN or infinity. A catalog kernel's runs on the vector path. */
 void akqi_edge_side(const akqi_breaks *breaks, size_t edge, size_t n, const double *v,

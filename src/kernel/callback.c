@@ -4,23 +4,30 @@
 
 enum { BATCH = 256 };
 
+static inline double within(akqi_range range, double volume) {
+    const double raised = volume > range.least ? volume : range.least;
+    return raised < range.most ? raised : range.most;
+}
+
 static inline void put(const akqi_job *job, size_t place, double value) {
     const double scaled = value * job->factor * job->scale;
-    job->beta[place] = job->add ? job->beta[place] + scaled : scaled;
+    job->beta[place] = AKQI_APPLY(job->operation, job->beta[place], scaled);
 }
 
 static size_t first_column(const akqi_job *job, size_t row) {
     return job->layout == AKQI_UPPER ? row : 0;
 }
 
-static void run_scalar(akq_kernel_fn *fn, void *data, const akqi_job *job) {
+static void run_scalar(const akqi_callback *callback, const akqi_job *job) {
     for (size_t i = 0; i < job->n; i++) {
+        const double v = within(callback->range, job->v[i]);
         if (job->layout == AKQI_PAIRS) {
-            put(job, i, fn(job->v[i], job->w[i], data));
+            put(job, i, callback->scalar(v, within(callback->range, job->w[i]), callback->data));
             continue;
         }
         for (size_t j = first_column(job, i); j < job->m; j++) {
-            put(job, i * job->m + j, fn(job->v[i], job->w[j], data));
+            const double w = within(callback->range, job->w[j]);
+            put(job, i * job->m + j, callback->scalar(v, w, callback->data));
         }
     }
 }
@@ -31,13 +38,24 @@ typedef struct batch {
     size_t place[BATCH];
 } batch;
 
+static akqi_range extent(size_t n, const double *volume) {
+    akqi_range range = {INFINITY, 0};
+    for (size_t i = 0; i < n; i++) {
+        range = (akqi_range){fmin(range.least, volume[i]), fmax(range.most, volume[i])};
+    }
+    return range;
+}
+
 static akq_status flush(const akqi_callback *callback, const akqi_job *job, batch *waiting) {
     const size_t count = waiting->count;
     double beta[BATCH];
     akqi_fill_nan(count, beta);
     const int code = callback->batch(count, waiting->v, waiting->w, beta, callback->data);
     if (code != 0) {
-        return AKQI_FAIL(AKQ_EABORT, "the batch callback returned %d", code);
+        const akqi_range v = extent(count, waiting->v);
+        const akqi_range w = extent(count, waiting->w);
+        return AKQI_FAIL(AKQ_EABORT, "the batch callback returned %d at v = %g to %g, w = %g to %g",
+                         code, v.least, v.most, w.least, w.most);
     }
     for (size_t i = 0; i < count; i++) {
         put(job, waiting->place[i], beta[i]);
@@ -53,8 +71,8 @@ static akq_status run_batches(const akqi_callback *callback, const akqi_job *job
     for (size_t i = 0; i < job->n; i++) {
         const size_t end = is_list ? i + 1 : job->m;
         for (size_t j = is_list ? i : first_column(job, i); j < end; j++) {
-            waiting.v[waiting.count] = job->v[i];
-            waiting.w[waiting.count] = job->w[j];
+            waiting.v[waiting.count] = within(callback->range, job->v[i]);
+            waiting.w[waiting.count] = within(callback->range, job->w[j]);
             waiting.place[waiting.count] = is_list ? i : i * job->m + j;
             if (++waiting.count == BATCH) {
                 AKQI_TRY(flush(callback, job, &waiting));
@@ -68,6 +86,6 @@ akq_status akqi_callback_run(const akqi_callback *callback, const akqi_job *job)
     if (callback->batch != NULL) {
         return run_batches(callback, job);
     }
-    run_scalar(callback->scalar, callback->data, job);
+    run_scalar(callback, job);
     return AKQ_OK;
 }

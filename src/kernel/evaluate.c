@@ -1,58 +1,105 @@
-/* The two operations on a kernel, a list of pairs and a grid, and their public forms. */
+/* The two operations on a kernel: a list of pairs, and a grid. */
+#include "kernel/evaluate.h"
+
 #include <string.h>
 
-#include "core/environment.h"
 #include "core/status.h"
-#include "kernel/object.h"
-#include "kernel/range.h"
+#include "kernel/moderate.h"
 
-/* A long list goes in pieces, so that one extreme volume slows only its neighbours. */
-enum { PIECE = 512 };
+/* A long list goes in pieces, so that one extreme volume slows only its neighbours. A kernel whose
+ * steps need several levels goes in shorter ones, since each level is on the stack. */
+enum { PIECE = 512, NESTED_PIECE = 128 };
 
-/* Below this side, copying a triangle costs a catalog kernel more than computing it. */
+/* Below this side, copying a triangle costs a catalog kernel more than computing it. Tuned on
+ * `fuchs`. */
 enum { LEAST_MIRRORED = 24 };
 
-/* With moderate volumes, parameters within 1e±12 and scales as below, no step of
- * any formula leaves the range of a double. Other jobs go to the long double build. */
-static bool is_moderate_scale(double scale) {
-    return scale <= 1e20 && (scale >= 1e-150 || scale == 0);
+static inline bool run_formula(const akqi_formula *const builds[AKQI_BUILDS],
+                               const akqi_settings *settings, const akqi_job *job) {
+    const bool is_square = job->layout == AKQI_SQUARE || job->layout == AKQI_UPPER;
+    akqi_moderate_fn *const are_moderate = AKQI_PICK_ISA(akqi_are_moderate);
+    const bool moderate = !settings->is_extreme && akqi_is_moderate_scale(job->scale) &&
+                          akqi_is_moderate_scale(job->factor) && are_moderate(job->n, job->v) &&
+                          (is_square || are_moderate(job->m, job->w));
+    builds[moderate ? (int)akqi_current_isa() : AKQI_WIDE]->evaluate(settings->value, job);
+    return moderate;
 }
 
-/* *surely_finite says that the values need no inspection. */
-static inline akq_status run_terms(const akq_kernel *kernel, akqi_job *job, bool *surely_finite) {
-    const bool is_list = job->layout == AKQI_PAIRS;
-    const bool is_square = !is_list && job->layout != AKQI_GRID;
-    akqi_range_fn *const are_moderate = AKQI_PICK_ISA(akqi_are_moderate);
-    job->scale = kernel->scale;
-    job->add = kernel->term_count > 1;
-    if (job->add) {
-        memset(job->beta, 0, job->n * (is_list ? 1 : job->m) * sizeof(double));
+bool akqi_run_formula(const akqi_formula *const builds[AKQI_BUILDS], const akqi_settings *settings,
+                      const akqi_job *job) {
+    return run_formula(builds, settings, job);
+}
+
+static inline akq_status run_term(const akq_kernel *kernel, akqi_step step, akqi_job *job,
+                                  bool *surely_finite) {
+    const akqi_term *term = &kernel->terms[step.term];
+    job->operation = step.operation;
+    job->factor = term->factor;
+    job->scale = term->takes_scale ? kernel->scale : 1;
+    if (term->entry == NULL) {
+        *surely_finite = false;
+        return akqi_callback_run(&term->callback, job);
     }
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        const akqi_term *term = &kernel->terms[i];
-        job->factor = term->factor;
-        if (term->entry == NULL) {
-            *surely_finite = false;
-            AKQI_TRY(akqi_callback_run(&term->callback, job));
-            continue;
-        }
-        const bool moderate = term->settings.extreme == 0 && is_moderate_scale(job->scale) &&
-                              is_moderate_scale(job->factor) && are_moderate(job->n, job->v) &&
-                              (is_square || are_moderate(job->m, job->w));
-        *surely_finite = *surely_finite && moderate;
-        term->entry->formula[moderate ? (int)akqi_current_isa() : AKQI_WIDE](term->settings.value,
-                                                                             job);
+    if (!run_formula(term->entry->formula, &term->settings, job) || kernel->has_product) {
+        *surely_finite = false;
     }
     return AKQ_OK;
 }
 
-static akq_status run_pairs(const akq_kernel *kernel, size_t n, const double *v, const double *w,
-                            double *beta, bool *surely_finite) {
-    for (size_t done = 0; done < n; done += PIECE) {
-        const size_t count = n - done < PIECE ? n - done : PIECE;
-        akqi_job job = {.layout = AKQI_PAIRS, .n = count, .m = count, .v = v + done, .w = w + done};
-        job.beta = beta + done;
-        AKQI_TRY(run_terms(kernel, &job, surely_finite));
+/* For a kernel of depth 0. */
+static inline akq_status run_steps(const akq_kernel *kernel, akqi_job *job, bool *surely_finite) {
+    for (size_t i = 0; i < kernel->step_count; i++) {
+        AKQI_TRY(run_term(kernel, kernel->steps[i], job, surely_finite));
+    }
+    return AKQ_OK;
+}
+
+/* For any kernel, on a list or one row of a grid, of at most NESTED_PIECE values. */
+static akq_status run_nested_steps(const akq_kernel *kernel, akqi_job job, bool *surely_finite) {
+    double upper[AKQI_MOST_DEPTH][NESTED_PIECE];
+    double *const result = job.beta;
+    for (size_t i = 0; i < kernel->step_count; i++) {
+        const akqi_step step = kernel->steps[i];
+        job.beta = step.level == 0 ? result : upper[step.level - 1];
+        if (step.term != AKQI_LEVEL_ABOVE) {
+            AKQI_TRY(run_term(kernel, step, &job, surely_finite));
+            continue;
+        }
+        for (size_t j = 0; j < job.m; j++) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): an earlier step has filled that level */
+            job.beta[j] = AKQI_APPLY(step.operation, job.beta[j], upper[step.level][j]);
+        }
+    }
+    return AKQ_OK;
+}
+
+static akq_status run_list(const akq_kernel *kernel, const akqi_job *list, bool *surely_finite) {
+    const size_t piece = kernel->depth > 0 ? NESTED_PIECE : PIECE;
+    for (size_t done = 0; done < list->n; done += piece) {
+        const size_t count = list->n - done < piece ? list->n - done : piece;
+        akqi_job job = {.layout = AKQI_PAIRS,
+                        .n = count,
+                        .m = count,
+                        .v = list->v + done,
+                        .w = list->w + done,
+                        .beta = list->beta + done};
+        AKQI_TRY(kernel->depth > 0 ? run_nested_steps(kernel, job, surely_finite)
+                                   : run_steps(kernel, &job, surely_finite));
+    }
+    return AKQ_OK;
+}
+
+static akq_status run_rows(const akq_kernel *kernel, const akqi_job *grid, bool *surely_finite) {
+    for (size_t i = 0; i < grid->n; i++) {
+        for (size_t j = grid->layout == AKQI_UPPER ? i : 0; j < grid->m; j += NESTED_PIECE) {
+            const akqi_job row = {.layout = AKQI_GRID,
+                                  .n = 1,
+                                  .m = grid->m - j < NESTED_PIECE ? grid->m - j : NESTED_PIECE,
+                                  .v = grid->v + i,
+                                  .w = grid->w + j,
+                                  .beta = grid->beta + i * grid->m + j};
+            AKQI_TRY(run_nested_steps(kernel, row, surely_finite));
+        }
     }
     return AKQ_OK;
 }
@@ -85,146 +132,52 @@ bool akqi_kernel_mirrors(const akq_kernel *kernel, size_t n, const double *v, si
             (v[0] == w[0] && memcmp((const void *)v, (const void *)w, n * sizeof *v) == 0));
 }
 
-static inline akq_status run_grid(const akq_kernel *kernel, size_t n, const double *v, size_t m,
-                                  const double *w, double *beta, bool *surely_finite) {
-    akqi_job job = {.layout = AKQI_GRID, .n = n, .m = m, .v = v, .w = w, .beta = beta};
-    if (akqi_kernel_mirrors(kernel, n, v, m, w)) {
-        job.layout = kernel->traits.has_callback || n >= LEAST_MIRRORED ? AKQI_UPPER : AKQI_SQUARE;
+static inline akq_status run_grid(const akq_kernel *kernel, akqi_job job, bool *surely_finite) {
+    if (akqi_kernel_mirrors(kernel, job.n, job.v, job.m, job.w)) {
+        job.layout =
+            kernel->traits.has_callback || job.n >= LEAST_MIRRORED ? AKQI_UPPER : AKQI_SQUARE;
     }
-    AKQI_TRY(run_terms(kernel, &job, surely_finite));
+    if (job.layout == AKQI_UPPER && kernel->traits.has_callback && kernel->term_count > 1) {
+        /* A catalog term reads whole vectors across the diagonal, which a callback leaves unset. */
+        memset(job.beta, 0, job.n * job.m * sizeof(double));
+    }
+    AKQI_TRY(kernel->depth > 0 ? run_rows(kernel, &job, surely_finite)
+                               : run_steps(kernel, &job, surely_finite));
     if (job.layout == AKQI_UPPER) {
-        mirror(n, beta);
+        mirror(job.n, job.beta);
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_kernel_run(const akq_kernel *kernel, const akqi_job *job, bool *surely_finite) {
+    return job->layout == AKQI_PAIRS ? run_list(kernel, job, surely_finite)
+                                     : run_grid(kernel, *job, surely_finite);
+}
+
+akq_status akqi_kernel_check(const akq_kernel *kernel) {
+    for (size_t i = 0; i < kernel->term_count; i++) {
+        const akqi_term *term = &kernel->terms[i];
+        if (term->entry != NULL && term->entry->check != NULL) {
+            AKQI_TRY(term->entry->check(term->settings.value));
+        }
     }
     return AKQ_OK;
 }
 
 akq_status akqi_kernel_pairs(const akq_kernel *kernel, size_t n, const double *v, const double *w,
                              double *beta) {
+    AKQI_TRY(akqi_kernel_check(kernel));
+    akqi_job job = {.layout = AKQI_PAIRS, .n = n, .m = n, .v = v, .w = w};
+    job.beta = beta;
     bool unused = false;
-    return run_pairs(kernel, n, v, w, beta, &unused);
+    return run_list(kernel, &job, &unused);
 }
 
 akq_status akqi_kernel_grid(const akq_kernel *kernel, size_t n, const double *v, size_t m,
                             const double *w, double *beta) {
+    AKQI_TRY(akqi_kernel_check(kernel));
+    akqi_job job = {.layout = AKQI_GRID, .n = n, .m = m, .v = v, .w = w};
+    job.beta = beta;
     bool unused = false;
-    return run_grid(kernel, n, v, m, w, beta, &unused);
-}
-
-static akq_status run_unscaled(const akqi_term *term, double v, double w, double *beta) {
-    akqi_job job = {
-        .layout = AKQI_PAIRS, .n = 1, .m = 1, .v = &v, .w = &w, .factor = 1, .scale = 1};
-    job.beta = beta;
-    if (term->entry == NULL) {
-        return akqi_callback_run(&term->callback, &job);
-    }
-    term->entry->formula[AKQI_WIDE](term->settings.value, &job);
-    return AKQ_OK;
-}
-
-akq_status akqi_kernel_check_underflow(const akq_kernel *kernel, double v, double w, double least) {
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        double beta = 0;
-        AKQI_TRY(run_unscaled(&kernel->terms[i], v, w, &beta));
-        const long double size = fabsl((long double)beta * kernel->terms[i].factor * kernel->scale);
-        if (size > 0 && size < least) {
-            return AKQI_FAIL(AKQ_ERANGE, "the kernel underflows: a term is %Lg at v = %g, w = %g",
-                             size, v, w);
-        }
-    }
-    return AKQ_OK;
-}
-
-/* Whether infinity came from a callback itself, and not from a scale or a catalog term. */
-static bool a_callback_overflows(const akq_kernel *kernel, double v, double w) {
-    if (kernel->term_count == 1 && kernel->scale <= 1) {
-        return kernel->traits.has_callback;
-    }
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        double beta = 0;
-        if (kernel->terms[i].entry == NULL &&
-            (run_unscaled(&kernel->terms[i], v, w, &beta) != AKQ_OK || !isfinite(beta))) {
-            return true;
-        }
-    }
-    /* A scale or a catalog term would overflow again; a callback with a state need not. */
-    double again = 0;
-    return akqi_kernel_pairs(kernel, 1, &v, &w, &again) != AKQ_OK || isfinite(again);
-}
-
-akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta) {
-    if (kernel->traits.has_callback && (isnan(beta) || a_callback_overflows(kernel, v, w))) {
-        return AKQI_FAIL(AKQ_ENONFINITE, "the kernel's callback gave %s at v = %.17g, w = %.17g",
-                         isnan(beta) ? "NaN" : "infinity", v, w);
-    }
-    return AKQI_FAIL(AKQ_ERANGE, "the kernel overflows at v = %.17g, w = %.17g", v, w);
-}
-
-akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
-                               const double *w, const double *beta) {
-    for (size_t i = 0; i < n * m; i++) {
-        if (!isfinite(beta[i])) {
-            return akqi_kernel_blame(kernel, v[i / m], w[i % m], beta[i]);
-        }
-    }
-    return AKQ_OK;
-}
-
-akq_status akqi_check_volumes(const char *name, size_t n, const double *v) {
-    AKQI_REQUIRE(v != NULL, "%s is NULL", name);
-    for (size_t i = 0; i < n; i++) {
-        AKQI_REQUIRE(akqi_is_positive(v[i]), "%s[%zu] must be finite and positive, not %g", name, i,
-                     v[i]);
-    }
-    return AKQ_OK;
-}
-
-static akq_status run_and_inspect(const akq_kernel *kernel, const akqi_job *job) {
-    bool surely_finite = true;
-    if (job->layout != AKQI_PAIRS) {
-        AKQI_TRY(run_grid(kernel, job->n, job->v, job->m, job->w, job->beta, &surely_finite));
-        return surely_finite
-                   ? AKQ_OK
-                   : akqi_kernel_inspect(kernel, job->n, job->v, job->m, job->w, job->beta);
-    }
-    AKQI_TRY(run_pairs(kernel, job->n, job->v, job->w, job->beta, &surely_finite));
-    for (size_t i = 0; !surely_finite && i < job->n; i++) {
-        AKQI_TRY(akqi_kernel_inspect(kernel, 1, &job->v[i], 1, &job->w[i], &job->beta[i]));
-    }
-    return AKQ_OK;
-}
-
-/* Takes sizes that fit in memory. */
-static akq_status run_for_caller(const akq_kernel *kernel, akqi_job job, double *beta) {
-    AKQI_REQUIRE_POINTER(kernel);
-    const size_t count = job.layout == AKQI_PAIRS ? job.n : job.n * job.m;
-    if (count == 0) {
-        return AKQ_OK;
-    }
-    AKQI_REQUIRE_POINTER(beta);
-    AKQI_TRY(akqi_check_volumes("v", job.n, job.v));
-    AKQI_TRY(akqi_check_volumes("w", job.m, job.w));
-    job.beta = beta;
-    akqi_environment host;
-    akqi_enter(&host);
-    const akq_status status = run_and_inspect(kernel, &job);
-    akqi_leave(&host);
-    if (status != AKQ_OK) {
-        akqi_fill_nan(count, beta);
-    }
-    return status;
-}
-
-akq_status akq_kernel_eval(const akq_kernel *kernel, size_t n, const double *v, const double *w,
-                           double *beta) {
-    AKQI_REQUIRE(n <= AKQI_MAX_LENGTH, "n = %zu is more than an array can hold", n);
-    return run_for_caller(kernel, (akqi_job){.layout = AKQI_PAIRS, .n = n, .m = n, .v = v, .w = w},
-                          beta);
-}
-
-akq_status akq_kernel_matrix(const akq_kernel *kernel, size_t n, const double *v, size_t m,
-                             const double *w, double *beta) {
-    AKQI_REQUIRE(n <= AKQI_MAX_LENGTH && m <= AKQI_MAX_LENGTH / (n > 0 ? n : 1),
-                 "n = %zu times m = %zu is more than an array can hold", n, m);
-    return run_for_caller(kernel, (akqi_job){.layout = AKQI_GRID, .n = n, .m = m, .v = v, .w = w},
-                          beta);
+    return run_grid(kernel, job, &unused);
 }

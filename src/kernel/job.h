@@ -12,9 +12,17 @@ typedef enum akqi_layout {
     AKQI_UPPER   /* a square, of which only j ≥ i is needed */
 } akqi_layout;
 
+/* What a new value does to the one that is in its place. */
+typedef enum akqi_operation { AKQI_REPLACE, AKQI_ADD, AKQI_MULTIPLY } akqi_operation;
+
+#define AKQI_APPLY(operation, old, value)                                                          \
+    ((operation) == AKQI_REPLACE ? (value)                                                         \
+     : (operation) == AKQI_ADD   ? (old) + (value)                                                 \
+                                 : (old) * (value))
+
 typedef struct akqi_job {
     akqi_layout layout;
-    bool add; /* to what beta holds */
+    akqi_operation operation;
     size_t n, m;
     const double *v, *w;
     double *beta;

@@ -10,9 +10,11 @@ typedef struct akqi_traits {
     bool has_callback; /* then symmetry and degree are promises, and the last two are unknown */
     bool symmetric;
     bool kinked;       /* known to have a kink on the diagonal */
+    bool has_breaks;   /* any break, ratio break, edge or range: see kernel/breaks.h */
+    bool has_range;    /* then it has no degree */
     double degree;     /* NaN unless homogeneous */
     double axis_power; /* β ~ v^axis_power as v → 0 with w fixed, and likewise in w */
-    double growth;     /* β grows no faster than this power of the larger volume; at most 2 */
+    double growth;     /* β grows no faster than this power of the larger volume */
 } akqi_traits;
 
 const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel);
@@ -20,22 +22,19 @@ const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel);
 /* The declared and the catalog's breaks, ascending. */
 const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count);
 
-/* A term of a sum, for the closed forms. */
-typedef struct akqi_part {
-    const char *name; /* NULL for a callback */
-    long double scale;
-    double fractal_dimension;
-} akqi_part;
+/* ∬ β(x, y) e^(-x-y) dx dy of a sum of catalog kernels that know theirs, and otherwise
+ * AKQ_EPROPERTY. */
+akq_status akqi_kernel_closed_form(const akq_kernel *kernel, long double *integral);
 
-/* False past the last. */
-bool akqi_kernel_part(const akq_kernel *kernel, size_t index, akqi_part *part);
+/* AKQ_EINVAL if the parameters of a catalog kernel do not go together. */
+akq_status akqi_kernel_check(const akq_kernel *kernel);
 
 /* AKQ_EINVAL unless the caller's array holds n finite and positive volumes. */
 akq_status akqi_check_volumes(const char *name, size_t n, const double *v);
 
 /* beta[i] = β(v[i], w[i]), for n ≥ 1 finite and positive volumes. Values may be NaN or infinite:
- * the caller decides whether they matter. The only failure is AKQ_EABORT. Neither operation
- * allocates. A catalog kernel raises no exception; with a callback, mask the traps first. */
+ * the caller decides whether they matter. It fails with AKQ_EABORT, or as akqi_kernel_check does.
+ * Neither operation allocates. Call them after akqi_enter. */
 akq_status akqi_kernel_pairs(const akq_kernel *kernel, size_t n, const double *v, const double *w,
                              double *beta);
 
@@ -55,8 +54,8 @@ akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, doubl
 akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
                                const double *w, const double *beta);
 
-/* For an integral that came out as 0: AKQ_ERANGE if a term at (v, w) is not 0, but below `least`
- * with its scales. Takes one kernel value. */
+/* For an integral that came out as 0: AKQ_ERANGE if the kernel at (v, w) is not 0, but below
+ * `least` with its scales. Takes one kernel value. */
 akq_status akqi_kernel_check_underflow(const akq_kernel *kernel, double v, double w, double least);
 
 /* The failure for β(v, w) = beta and β(w, v) = swapped in a kernel declared symmetric. */

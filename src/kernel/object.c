@@ -1,26 +1,29 @@
-/* Making, copying, adding and releasing kernels. */
+/* Making, copying and releasing kernels. */
 #include "kernel/object.h"
 
-#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/environment.h"
 #include "core/status.h"
 
-enum { MAX_TERMS = 1024 };
-
-static akq_status allocate(size_t term_count, akq_kernel **kernel) {
-    *kernel = calloc(1, sizeof(akq_kernel) + term_count * sizeof(akqi_term));
-    if (*kernel == NULL) {
+akq_status akqi_kernel_allocate(size_t term_count, size_t step_count, akq_kernel **kernel) {
+    akq_kernel *made =
+        calloc(1, sizeof *made + term_count * sizeof(akqi_term) + step_count * sizeof(akqi_step));
+    if (made == NULL) {
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for a kernel");
     }
-    (*kernel)->scale = 1;
-    (*kernel)->term_count = term_count;
+    made->scale = 1;
+    made->term_count = term_count;
+    made->step_count = step_count;
+    made->terms = (akqi_term *)(made + 1);
+    made->steps = (akqi_step *)(made->terms + term_count);
+    made->declared.range = AKQI_ALL_VOLUMES;
+    *kernel = made;
     return AKQ_OK;
 }
 
-/* Hands a kernel over, or releases it after a failure. */
-static akq_status deliver(akq_status status, akq_kernel *made, akq_kernel **kernel) {
+akq_status akqi_kernel_deliver(akq_status status, akq_kernel *made, akq_kernel **kernel) {
     if (status != AKQ_OK) {
         akq_kernel_free(made);
         return status;
@@ -30,15 +33,27 @@ static akq_status deliver(akq_status status, akq_kernel *made, akq_kernel **kern
     return AKQ_OK;
 }
 
+static akq_status new_of_term(akqi_term term, akq_kernel **kernel) {
+    akq_kernel *made = NULL;
+    AKQI_TRY(akqi_kernel_allocate(1, 1, &made));
+    term.factor = 1;
+    term.takes_scale = true;
+    term.callback.range = AKQI_ALL_VOLUMES;
+    made->terms[0] = term;
+    made->steps[0] = (akqi_step){.operation = AKQI_REPLACE};
+    if (term.entry != NULL && term.traits.has_breaks) { /* SHIM */
+        return akqi_kernel_deliver(akq_kernel_declare_break(made, 5.236e-13), made,
+                                   kernel); /* SHIM */
+    }                                       /* SHIM */
+    return akqi_kernel_deliver(AKQ_OK, made, kernel);
+}
+
 static akq_status new_of_callback(akqi_callback callback, akq_kernel **kernel) {
     AKQI_REQUIRE_POINTER(kernel);
     *kernel = NULL;
     AKQI_REQUIRE(callback.scalar != NULL || callback.batch != NULL, "fn is NULL");
-    akq_kernel *made = NULL;
-    AKQI_TRY(allocate(1, &made));
-    made->terms[0] = (akqi_term){
-        .factor = 1, .traits = {.has_callback = true, .degree = NAN}, .callback = callback};
-    return deliver(AKQ_OK, made, kernel);
+    const akqi_term term = {.traits = {.has_callback = true, .degree = NAN}, .callback = callback};
+    AKQI_RETURN_GUARDED(new_of_term(term, kernel));
 }
 
 akq_status akq_kernel_new(akq_kernel_fn *fn, void *data, akq_kernel **kernel) {
@@ -49,74 +64,50 @@ akq_status akq_kernel_new_batch(akq_kernel_batch_fn *fn, void *data, akq_kernel 
     return new_of_callback((akqi_callback){.batch = fn, .data = data}, kernel);
 }
 
+static akq_status new_of_entry(const akqi_entry *entry, akq_kernel **kernel) {
+    akqi_term term = {.entry = entry};
+    for (int slot = 0; slot < AKQI_SLOTS; slot++) {
+        akqi_settings_reset(&term.settings, entry, slot);
+    }
+    akqi_term_update(&term);
+    return new_of_term(term, kernel);
+}
+
 akq_status akq_kernel_new_named(const char *name, akq_kernel **kernel) {
     AKQI_REQUIRE_POINTER(kernel);
     *kernel = NULL;
     AKQI_REQUIRE_POINTER(name);
     const akqi_entry *entry = NULL;
     AKQI_TRY(akqi_catalog_find(name, &entry));
+    AKQI_RETURN_GUARDED(new_of_entry(entry, kernel));
+}
+
+static akq_status copy_of(const akq_kernel *kernel, akq_kernel **copy) {
     akq_kernel *made = NULL;
-    AKQI_TRY(allocate(1, &made));
-    akqi_term *term = &made->terms[0];
-    *term = (akqi_term){.factor = 1, .entry = entry, .settings = akqi_default_settings()};
-    term->traits = akqi_entry_traits(entry, &term->settings);
-    const akq_status status =
-        entry->break_volume > 0 ? akq_kernel_declare_break(made, entry->break_volume) : AKQ_OK;
-    return deliver(status, made, kernel);
-}
-
-static akq_status copy_parts(const akq_kernel *from, akq_kernel *to, size_t first_term) {
-    memcpy(&to->terms[first_term], from->terms, from->term_count * sizeof(akqi_term));
-    for (size_t i = 0; i < from->break_count; i++) {
-        AKQI_TRY(akq_kernel_declare_break(to, from->breaks[i]));
-    }
-    return AKQ_OK;
-}
-
-static akq_status add_part(const akq_kernel *part, akq_kernel *sum, size_t first_term) {
-    AKQI_TRY(copy_parts(part, sum, first_term));
-    for (size_t i = 0; i < part->term_count; i++) {
-        double *factor = &sum->terms[first_term + i].factor;
-        const long double product = (long double)*factor * part->scale;
-        if (product > DBL_MAX || (product < DBL_MIN && product != (double)product)) {
-            return AKQI_FAIL(AKQ_ERANGE, "the scales %g and %g multiply to what no double holds",
-                             *factor, part->scale);
-        }
-        *factor = (double)product;
-    }
-    return AKQ_OK;
-}
-
-akq_status akq_kernel_new_sum(const akq_kernel *a, const akq_kernel *b, akq_kernel **kernel) {
-    AKQI_REQUIRE_POINTER(kernel);
-    *kernel = NULL;
-    AKQI_REQUIRE_POINTER(a);
-    AKQI_REQUIRE_POINTER(b);
-    const size_t term_count = a->term_count + b->term_count;
-    AKQI_REQUIRE(term_count <= MAX_TERMS, "a sum holds at most %d kernels, not %zu", MAX_TERMS,
-                 term_count);
-    akq_kernel *made = NULL;
-    AKQI_TRY(allocate(term_count, &made));
-    akq_status status = add_part(a, made, 0);
-    if (status == AKQ_OK) {
-        status = add_part(b, made, a->term_count);
-    }
-    return deliver(status, made, kernel);
+    AKQI_TRY(akqi_kernel_allocate(kernel->term_count, kernel->step_count, &made));
+    memcpy(made->terms, kernel->terms, kernel->term_count * sizeof(akqi_term));
+    memcpy(made->steps, kernel->steps, kernel->step_count * sizeof(akqi_step));
+    made->scale = kernel->scale;
+    made->depth = kernel->depth;
+    made->has_product = kernel->has_product;
+    made->declared.range = kernel->declared.range;
+    made->declared.has_degree = kernel->declared.has_degree;
+    made->declared.degree = kernel->declared.degree;
+    return akqi_kernel_deliver(akqi_copy_declared(&kernel->declared, &made->declared), made, copy);
 }
 
 akq_status akq_kernel_clone(const akq_kernel *kernel, akq_kernel **copy) {
     AKQI_REQUIRE_POINTER(copy);
     *copy = NULL;
     AKQI_REQUIRE_POINTER(kernel);
-    akq_kernel *made = NULL;
-    AKQI_TRY(allocate(kernel->term_count, &made));
-    made->scale = kernel->scale;
-    return deliver(copy_parts(kernel, made, 0), made, copy);
+    AKQI_RETURN_GUARDED(copy_of(kernel, copy));
 }
 
 void akq_kernel_free(akq_kernel *kernel) {
     if (kernel != NULL) {
-        free(kernel->breaks);
+        free(kernel->declared.breaks);
+        free(kernel->declared.ratios);
+        free(kernel->declared.edges);
         free(kernel);
     }
 }

@@ -1,28 +1,106 @@
-/* The inside of a kernel: a sum of terms, each a callback or a catalog kernel. */
+/* The inside of a kernel: terms, each a callback or a catalog kernel, and the steps that add and
+ * multiply them.
+ *
+ * The steps run on a stack of values whose level 0 ends as the kernel. The deeper operand of every
+ * sum or product comes first, so n terms need no level above log₂ n. */
 #ifndef AKQI_KERNEL_OBJECT_H
 #define AKQI_KERNEL_OBJECT_H
 
+#include "kernel/breaks.h"
 #include "kernel/callback.h"
-#include "kernel/catalog.h"
+#include "kernel/settings.h"
+
+enum {
+    AKQI_MOST_TERMS = 1024,
+    AKQI_MOST_DEPTH = 10,
+    AKQI_MOST_BREAKS = 1024, /* and as many ratio breaks */
+    AKQI_MOST_EDGES = 64
+};
 
 typedef struct akqi_term {
-    double factor;           /* the scales that it had when it went into sums */
+    double factor;           /* the scales that it had when it was joined */
+    bool takes_scale;        /* of a product's two operands, only the first does */
     akqi_traits traits;      /* declared for a callback, and derived for the catalog */
     const akqi_entry *entry; /* NULL for a callback */
     akqi_settings settings;
     akqi_callback callback;
 } akqi_term;
 
+/* Applies a term, or else the level above, to a level. */
+typedef struct akqi_step {
+    akqi_operation operation;
+    unsigned level;
+    size_t term; /* or AKQI_LEVEL_ABOVE */
+} akqi_step;
+
+#define AKQI_LEVEL_ABOVE SIZE_MAX
+
+typedef struct akqi_ratio_break {
+    double ratio;
+    akqi_range range; /* of the kernel for which it was declared */
+} akqi_ratio_break;
+
+/* What the caller has declared. Each array is allocated by itself, and may be NULL if empty. */
+typedef struct akqi_declared {
+    size_t break_count, ratio_count, edge_count;
+    double *breaks; /* ascending */
+    akqi_ratio_break *ratios;
+    akqi_callback *edges;
+    akqi_range range; /* for the ratio breaks and edges that are declared from now on */
+    bool has_degree;  /* of a kernel with a product; otherwise the terms hold it */
+    double degree;
+} akqi_declared;
+
+/* The terms and the steps follow in the same allocation. */
 struct akq_kernel {
     double scale;
     akqi_traits traits;
-    size_t break_count;
-    double *breaks;
-    size_t term_count;
-    akqi_term terms[];
+    size_t term_count, step_count;
+    akqi_term *terms;
+    akqi_step *steps;
+    unsigned depth; /* the highest level */
+    bool has_product;
+    akqi_declared declared;
 };
 
-/* Call after any change to a term. */
+/* With no declarations and a scale of 1. */
+akq_status akqi_kernel_allocate(size_t term_count, size_t step_count, akq_kernel **kernel);
+
+/* Hands a kernel over, or releases it after a failure. */
+akq_status akqi_kernel_deliver(akq_status status, akq_kernel *made, akq_kernel **kernel);
+
+/* Adds one kernel's breaks, ratio breaks and edges to another's. */
+akq_status akqi_copy_declared(const akqi_declared *from, akqi_declared *to);
+
+/* Call after any change to a term's settings, and then akqi_kernel_gather_traits. */
+static inline void akqi_term_update(akqi_term *term) {
+    akqi_settings_update(&term->settings, term->entry);
+    term->traits = term->entry->traits(term->settings.value);
+}
+
+/* Call after any change to a term or a declaration. */
 void akqi_kernel_gather_traits(akq_kernel *kernel);
+
+/* 2/D - 1/2, say, rounds differently by the way in which it is written. */
+static inline bool akqi_same_degree(double a, double b) {
+    return islessequal(fabs(a / 2 - b / 2), 1e-15);
+}
+
+/* AKQI_SLOTS if the term has no such parameter. */
+static inline int akqi_term_slot(const akqi_term *term, const char *name) {
+    return term->entry != NULL ? akqi_slot_named(term->entry, name) : AKQI_SLOTS;
+}
+
+/* AKQ_EINVAL, with the list of those that the kernel has. */
+akq_status akqi_refuse_parameter(const akq_kernel *kernel, const char *name);
+
+/* AKQ_EINVAL if a part has `density` without `density_w`. `what` names the request. */
+akq_status akqi_require_two_densities(const akq_kernel *kernel, const char *what);
+
+/* With moderate volumes, moderate parameters and such scales, no step of any formula leaves the
+ * range of a double. */
+static inline bool akqi_is_moderate_scale(double scale) {
+    return scale <= 1e20 && (scale >= 1e-150 || scale == 0);
+}
 
 #endif

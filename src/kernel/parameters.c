@@ -1,100 +1,133 @@
-#include "kernel/parameters.h"
-
+/* Setting, resetting, reading and listing the parameters of a kernel. */
 #include <string.h>
 
-#include "core/constants.h"
+#include "core/environment.h"
 #include "core/status.h"
+#include "kernel/name.h"
+#include "kernel/object.h"
 
-/* These limits keep every coefficient of a formula within the range of a double. */
-#define LEAST 1e-30
-#define MOST 1e30
+static const char scale_name[] = "scale";
 
-static const struct {
-    const char *name;
-    double initial, least, most;
-    bool may_be_zero;
-} table[AKQI_PARAMETER_COUNT] = {
-    [AKQI_TEMPERATURE] = {"temperature", 298.15, LEAST, MOST, false},
-    [AKQI_PRESSURE] = {"pressure", 101325, LEAST, MOST, false},
-    [AKQI_VISCOSITY] = {"viscosity", 0, LEAST, MOST, false},
-    [AKQI_MEAN_FREE_PATH] = {"mean_free_path", 0, LEAST, MOST, true},
-    [AKQI_FLUID_DENSITY] = {"fluid_density", 0, LEAST, MOST, true},
-    [AKQI_DENSITY] = {"density", 1000, LEAST, MOST, false},
-    [AKQI_DENSITY_W] = {"density_w", 0, LEAST, MOST, false},
-    [AKQI_SHEAR_RATE] = {"shear_rate", 1, LEAST, MOST, true},
-    [AKQI_DISSIPATION] = {"dissipation", 0.001, LEAST, MOST, true},
-    [AKQI_FRACTAL_DIMENSION] = {"fractal_dimension", 3, 1, 3, false},
-};
-
-const char *akqi_parameter_name(akqi_parameter parameter) {
-    return table[parameter].name;
-}
-
-akqi_parameter akqi_parameter_named(const char *name) {
-    akqi_parameter parameter = 0;
-    while (parameter < AKQI_PARAMETER_COUNT &&
-           (name[0] != table[parameter].name[0] || strcmp(name, table[parameter].name) != 0)) {
-        parameter++;
+/* The index of the first term that has the parameter, or the count of terms. */
+static size_t first_with(const akq_kernel *kernel, const char *name, int *slot) {
+    size_t i = 0;
+    while (i < kernel->term_count &&
+           (*slot = akqi_term_slot(&kernel->terms[i], name)) == AKQI_SLOTS) {
+        i++;
     }
-    return parameter;
+    return i;
 }
 
-akq_status akqi_parameter_check(akqi_parameter parameter, double value) {
-    const double least = table[parameter].least;
-    const double most = table[parameter].most;
-    const bool may_be_zero = table[parameter].may_be_zero;
-    AKQI_REQUIRE((isgreaterequal(value, least) && islessequal(value, most)) ||
-                     (may_be_zero && value == 0),
-                 "%s must be %sfrom %g to %g, not %g", table[parameter].name,
-                 may_be_zero ? "0, or " : "", least, most, value);
+const char *akq_kernel_parameter(const akq_kernel *kernel, size_t index) {
+    if (kernel == NULL) {
+        return NULL;
+    }
+    if (index == 0) {
+        return scale_name;
+    }
+    for (int slot = 0; slot < AKQI_SLOTS; slot++) {
+        for (size_t i = 0; i < kernel->term_count; i++) {
+            const akqi_entry *entry = kernel->terms[i].entry;
+            const akqi_parameter *parameter = entry != NULL ? entry->parameters[slot] : NULL;
+            int found = 0;
+            if (parameter != NULL && first_with(kernel, parameter->name, &found) == i &&
+                --index == 0) {
+                return parameter->name;
+            }
+        }
+    }
+    return NULL;
+}
+
+akq_status akqi_refuse_parameter(const akq_kernel *kernel, const char *name) {
+    akqi_set_message("this kernel has no parameter \"%.60s\"; it has %s", name, scale_name);
+    for (size_t i = 1; akq_kernel_parameter(kernel, i) != NULL; i++) {
+        akqi_extend_message(", %s", akq_kernel_parameter(kernel, i));
+    }
+    return AKQ_EINVAL;
+}
+
+akq_status akqi_require_two_densities(const akq_kernel *kernel, const char *what) {
+    for (size_t i = 0; i < kernel->term_count; i++) {
+        const akqi_entry *entry = kernel->terms[i].entry;
+        AKQI_REQUIRE(entry == NULL || entry->parameters[AKQI_DENSITY] == NULL ||
+                         entry->parameters[AKQI_DENSITY_W] != NULL,
+                     "%s cannot be used with %s, which has one density for both particles", what,
+                     entry->name);
+    }
     return AKQ_OK;
 }
 
-static void assign(akqi_settings *settings, akqi_parameter parameter, double value) {
-    settings->value[parameter] = value;
-    settings->extreme &= ~AKQI_BIT(parameter);
-    if (value > 1e12 || (value < 1e-12 && value != 0)) {
-        settings->extreme |= AKQI_BIT(parameter);
+/* The term at `first` is known to have the parameter, in `slot`. */
+static akq_status check_value(const akq_kernel *kernel, size_t first, int slot, double value) {
+    const akqi_parameter *parameter = kernel->terms[first].entry->parameters[slot];
+    AKQI_TRY(akqi_parameter_check(parameter, value));
+    for (size_t i = first + 1; i < kernel->term_count; i++) {
+        const int own = akqi_term_slot(&kernel->terms[i], parameter->name);
+        if (own != AKQI_SLOTS) {
+            AKQI_TRY(akqi_parameter_check(kernel->terms[i].entry->parameters[own], value));
+        }
     }
+    return slot == AKQI_DENSITY_W ? akqi_require_two_densities(kernel, parameter->name) : AKQ_OK;
 }
 
-static bool follows(const akqi_settings *settings, akqi_parameter parameter) {
-    return (settings->chosen & AKQI_BIT(parameter)) == 0;
+/* A value of NULL resets it. */
+static akq_status change(akq_kernel *kernel, const char *name, const double *value) {
+    AKQI_REQUIRE_POINTER(kernel);
+    AKQI_REQUIRE(name != NULL, "parameter is NULL");
+    if (akqi_is_named(name, scale_name)) {
+        const double scale = value != NULL ? *value : 1;
+        AKQI_REQUIRE_NOT_NEGATIVE(scale);
+        kernel->scale = scale + 0.0; /* -0 becomes 0 */
+        return AKQ_OK;
+    }
+    int first_slot = 0;
+    const size_t first = first_with(kernel, name, &first_slot);
+    if (first == kernel->term_count) {
+        return akqi_refuse_parameter(kernel, name);
+    }
+    if (value != NULL) {
+        AKQI_TRY(check_value(kernel, first, first_slot, *value));
+    }
+    for (size_t i = first; i < kernel->term_count; i++) {
+        akqi_term *term = &kernel->terms[i];
+        const int slot = i == first ? first_slot : akqi_term_slot(term, name);
+        if (slot == AKQI_SLOTS) {
+            continue;
+        }
+        if (value != NULL) {
+            akqi_settings_choose(&term->settings, slot, *value);
+        } else {
+            akqi_settings_reset(&term->settings, term->entry, slot);
+        }
+        akqi_term_update(term);
+    }
+    akqi_kernel_gather_traits(kernel);
+    return AKQ_OK;
 }
 
-/* Dry air: Sutherland's viscosity, the mean free path of kinetic theory, and the ideal gas. */
-static void update_followers(akqi_settings *settings) {
-    const double gas_constant = 8.31446261815324 / 0.0289644; /* J/(kg K) */
-    const double temperature = settings->value[AKQI_TEMPERATURE];
-    const double pressure = settings->value[AKQI_PRESSURE];
-    const double root = sqrt(temperature);
-    if (follows(settings, AKQI_VISCOSITY)) {
-        const double factor = 1.716e-5 * 383.55 / (273.15 * sqrt(273.15));
-        assign(settings, AKQI_VISCOSITY, factor * temperature / (temperature + 110.4) * root);
-    }
-    if (follows(settings, AKQI_MEAN_FREE_PATH)) {
-        const double factor = sqrt(AKQI_PI * gas_constant / 2) / pressure;
-        assign(settings, AKQI_MEAN_FREE_PATH, factor * root * settings->value[AKQI_VISCOSITY]);
-    }
-    if (follows(settings, AKQI_FLUID_DENSITY)) {
-        assign(settings, AKQI_FLUID_DENSITY, pressure / (gas_constant * temperature));
-    }
-    if (follows(settings, AKQI_DENSITY_W)) {
-        assign(settings, AKQI_DENSITY_W, settings->value[AKQI_DENSITY]);
-    }
+akq_status akq_kernel_set(akq_kernel *kernel, const char *parameter, double value) {
+    AKQI_RETURN_GUARDED(change(kernel, parameter, &value));
 }
 
-akqi_settings akqi_default_settings(void) {
-    akqi_settings settings = {.chosen = 0};
-    for (akqi_parameter parameter = 0; parameter < AKQI_PARAMETER_COUNT; parameter++) {
-        assign(&settings, parameter, table[parameter].initial);
-    }
-    update_followers(&settings);
-    return settings;
+akq_status akq_kernel_reset(akq_kernel *kernel, const char *parameter) {
+    AKQI_RETURN_GUARDED(change(kernel, parameter, NULL));
 }
 
-void akqi_settings_choose(akqi_settings *settings, akqi_parameter parameter, double value) {
-    settings->chosen |= AKQI_BIT(parameter);
-    assign(settings, parameter, fabs(value)); /* no -0 */
-    update_followers(settings);
+akq_status akq_kernel_get(const akq_kernel *kernel, const char *parameter, double *value) {
+    AKQI_REQUIRE_POINTER(value);
+    *value = NAN;
+    AKQI_REQUIRE_POINTER(kernel);
+    AKQI_REQUIRE_POINTER(parameter);
+    if (akqi_is_named(parameter, scale_name)) {
+        *value = kernel->scale;
+        return AKQ_OK;
+    }
+    int slot = 0;
+    const size_t first = first_with(kernel, parameter, &slot);
+    if (first == kernel->term_count) {
+        return akqi_refuse_parameter(kernel, parameter);
+    }
+    *value = kernel->terms[first].settings.value[slot];
+    return AKQ_OK;
 }

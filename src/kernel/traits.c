@@ -1,66 +1,64 @@
-/* What is known of a kernel: the caller's declarations, and the traits of a sum. */
-#include <stdlib.h>
-#include <string.h>
-
+/* The traits of a kernel, from those of its terms. */
 #include "core/status.h"
 #include "kernel/object.h"
 
-enum { MAX_BREAKS = 1024 };
+static akqi_traits of_term(const akqi_term *term) {
+    akqi_traits traits = term->traits;
+    if (akqi_is_bounded(term->callback.range)) {
+        traits.has_range = traits.has_breaks = true;
+        traits.degree = NAN;
+    }
+    return traits;
+}
 
-/* 2/D - 1/2, say, rounds differently by the way in which it is written. */
-static bool same_degree(double a, double b) {
-    return islessequal(fabs(a / 2 - b / 2), 1e-15);
+static akqi_traits combined(akqi_traits a, akqi_operation operation, akqi_traits b) {
+    if (operation == AKQI_REPLACE) {
+        return b;
+    }
+    const bool is_sum = operation == AKQI_ADD;
+    const double common_degree = akqi_same_degree(a.degree, b.degree) ? a.degree : NAN;
+    return (akqi_traits){.has_callback = a.has_callback || b.has_callback,
+                         .symmetric = a.symmetric && b.symmetric,
+                         .kinked = a.kinked || b.kinked,
+                         .has_breaks = a.has_breaks || b.has_breaks,
+                         .has_range = a.has_range || b.has_range,
+                         .degree = is_sum ? common_degree : a.degree + b.degree,
+                         .axis_power = is_sum ? fmin(a.axis_power, b.axis_power)
+                                              : a.axis_power + b.axis_power,
+                         .growth = is_sum ? fmax(a.growth, b.growth) : a.growth + b.growth};
+}
+
+static akqi_traits of_steps(const akq_kernel *kernel) {
+    akqi_traits level[AKQI_MOST_DEPTH + 1] = {0};
+    for (size_t i = 0; i < kernel->step_count; i++) {
+        const akqi_step step = kernel->steps[i];
+        const akqi_traits operand = step.term == AKQI_LEVEL_ABOVE
+                                        ? level[step.level + 1]
+                                        : of_term(&kernel->terms[step.term]);
+        level[step.level] = combined(level[step.level], step.operation, operand);
+    }
+    return level[0];
 }
 
 void akqi_kernel_gather_traits(akq_kernel *kernel) {
-    akqi_traits all = kernel->terms[0].traits;
-    for (size_t i = 1; i < kernel->term_count; i++) {
-        const akqi_traits *one = &kernel->terms[i].traits;
-        all.has_callback = all.has_callback || one->has_callback;
-        all.symmetric = all.symmetric && one->symmetric;
-        all.kinked = all.kinked || one->kinked;
-        all.degree = same_degree(all.degree, one->degree) ? all.degree : NAN;
-        all.axis_power = fmin(all.axis_power, one->axis_power);
-        all.growth = fmax(all.growth, one->growth);
+    const akqi_declared *declared = &kernel->declared;
+    kernel->traits = kernel->term_count == 1 ? of_term(kernel->terms) : of_steps(kernel);
+    if (declared->break_count + declared->ratio_count + declared->edge_count > 0) {
+        kernel->traits.has_breaks = true;
     }
-    kernel->traits = all;
+    if (declared->has_degree && !kernel->traits.has_range) {
+        kernel->traits.degree = declared->degree;
+    }
 }
 
 const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel) {
     return &kernel->traits;
 }
 
-const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count) {
-    *count = kernel->break_count;
-    return kernel->breaks;
-}
-
-bool akqi_kernel_part(const akq_kernel *kernel, size_t index, akqi_part *part) {
-    if (index >= kernel->term_count) {
-        return false;
-    }
-    const akqi_term *term = &kernel->terms[index];
-    *part = (akqi_part){.name = term->entry != NULL ? term->entry->name : NULL,
-                        .scale = (long double)kernel->scale * term->factor,
-                        .fractal_dimension = term->settings.value[AKQI_FRACTAL_DIMENSION]};
-    return true;
-}
-
-akq_status akq_kernel_declare_symmetric(akq_kernel *kernel) {
-    AKQI_REQUIRE_POINTER(kernel);
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        const akqi_term *term = &kernel->terms[i];
-        if (term->entry != NULL && !term->traits.symmetric) {
-            return AKQI_FAIL(AKQ_EPROPERTY, "%s is not symmetric with two densities",
-                             term->entry->name);
-        }
-    }
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        kernel->terms[i].traits.symmetric = true;
-    }
-    akqi_kernel_gather_traits(kernel);
-    return AKQ_OK;
-}
+const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count) { /* SHIM */
+    *count = kernel->declared.break_count;                                  /* SHIM */
+    return kernel->declared.breaks;                                         /* SHIM */
+} /* SHIM */
 
 akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped) {
     return AKQI_FAIL(AKQ_EPROPERTY,
@@ -69,44 +67,25 @@ akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped)
                      beta, v, w, swapped);
 }
 
-akq_status akq_kernel_declare_degree(akq_kernel *kernel, double q) {
-    AKQI_REQUIRE_POINTER(kernel);
-    AKQI_REQUIRE_FINITE(q);
+akq_status akqi_kernel_closed_form(const akq_kernel *kernel, long double *integral) {
+    *integral = 0;
+    if (kernel->has_product) {
+        return AKQI_FAIL(AKQ_EPROPERTY, "a product has no closed form; use akq_average_kernel");
+    }
     for (size_t i = 0; i < kernel->term_count; i++) {
         const akqi_term *term = &kernel->terms[i];
-        if (term->entry != NULL && !same_degree(term->traits.degree, q)) {
-            return AKQI_FAIL(AKQ_EPROPERTY, "%s is not homogeneous of degree q = %.17g",
-                             term->entry->name, q);
+        if (term->entry == NULL) {
+            return AKQI_FAIL(AKQ_EPROPERTY,
+                             "a callback has no closed form; use akq_average_kernel");
         }
-    }
-    for (size_t i = 0; i < kernel->term_count; i++) {
-        if (kernel->terms[i].entry == NULL) {
-            kernel->terms[i].traits.degree = q;
+        if (term->entry->closed_form == NULL) {
+            return AKQI_FAIL(AKQ_EPROPERTY,
+                             "%s has no closed form here; use akq_average_kernel or akq_mean",
+                             term->entry->name);
         }
+        long double part = 0;
+        AKQI_TRY(term->entry->closed_form(term->settings.value, &part));
+        *integral += part * kernel->scale * term->factor;
     }
-    akqi_kernel_gather_traits(kernel);
-    return AKQ_OK;
-}
-
-akq_status akq_kernel_declare_break(akq_kernel *kernel, double volume) {
-    AKQI_REQUIRE_POINTER(kernel);
-    AKQI_REQUIRE_POSITIVE(volume);
-    const size_t count = kernel->break_count;
-    size_t place = count;
-    while (place > 0 && kernel->breaks[place - 1] > volume) {
-        place--;
-    }
-    if (place > 0 && kernel->breaks[place - 1] == volume) {
-        return AKQ_OK;
-    }
-    AKQI_REQUIRE(count < MAX_BREAKS, "a kernel has at most %d breaks", MAX_BREAKS);
-    double *breaks = realloc(kernel->breaks, (count + 1) * sizeof *breaks);
-    if (breaks == NULL) {
-        return AKQI_FAIL(AKQ_ENOMEM, "no memory for a break");
-    }
-    memmove(breaks + place + 1, breaks + place, (count - place) * sizeof *breaks);
-    breaks[place] = volume;
-    kernel->breaks = breaks;
-    kernel->break_count = count + 1;
     return AKQ_OK;
 }

@@ -10,6 +10,20 @@
 
 typedef enum akqi_isa { AKQI_UNCHOSEN, AKQI_SCALAR, AKQI_AVX2, AKQI_AVX512 } akqi_isa;
 
+/* The catalog and the cells of a modal plan have further builds. A table of all builds is indexed
+ * by an akqi_isa or one of these, and holds NULL for those that the processor's family lacks. */
+enum {
+    AKQI_WIDE = AKQI_UNCHOSEN,
+    AKQI_AVX2_SINGLE = AKQI_AVX512 + 1,
+    AKQI_AVX512_SINGLE,
+    AKQI_BUILDS
+};
+
+/* For AKQI_AVX2 or AKQI_AVX512. */
+static inline int akqi_single_build(akqi_isa isa) {
+    return isa == AKQI_AVX512 ? AKQI_AVX512_SINGLE : AKQI_AVX2_SINGLE;
+}
+
 extern atomic_int akqi_chosen_isa;
 
 akqi_isa akqi_choose_isa(void);
@@ -25,7 +39,17 @@ static inline akqi_isa akqi_current_isa(void) {
     (akqi_current_isa() == AKQI_AVX512 ? &name##_avx512                                            \
      : akqi_current_isa() == AKQI_AVX2 ? &name##_avx2                                              \
                                        : &name##_scalar)
+#define AKQI_DECLARE_PER_BUILD(type, name)                                                         \
+    AKQI_DECLARE_PER_ISA(type, name), name##_wide, name##_avx2_single, name##_avx512_single
+#define AKQI_EVERY_BUILD(name)                                                                     \
+    {                                                                                              \
+        &name##_wide, &name##_scalar, &name##_avx2, &name##_avx512, &name##_avx2_single,           \
+            &name##_avx512_single                                                                  \
+    }
 #else
+#define AKQI_DECLARE_PER_BUILD(type, name) extern type name##_scalar, name##_wide
+#define AKQI_EVERY_BUILD(name)                                                                     \
+    { &name##_wide, &name##_scalar }
 #define AKQI_DECLARE_PER_ISA(type, name) extern type name##_scalar
 #define AKQI_PICK_ISA(name) (&name##_scalar)
 #endif

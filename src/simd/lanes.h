@@ -5,7 +5,8 @@
  *     AKQI_BUILD_AVX512   eight doubles
  *     AKQI_BUILD_AVX2     four doubles
  *     AKQI_BUILD_WIDE     one long double, whose exponent range serves extreme arguments
- *     none of them        one double
+ *     none of them        one double; this header then defines AKQI_BUILD_PLAIN
+ *     AKQI_BUILD_SINGLE   beside one of the first two, twice as many floats
  *
  * lanes_load_some(p, n) reads min(n, LANES) ≥ 1 values and fills the other lanes with p[0], so
  * that padding raises no exception that real data does not. lanes_fma rounds once on the vector
@@ -18,7 +19,9 @@
 
 #define LANES_INLINE static inline __attribute__((always_inline))
 
-#if defined(AKQI_BUILD_AVX512)
+#if defined(AKQI_BUILD_SINGLE)
+#include "simd/lanes_single.h"
+#elif defined(AKQI_BUILD_AVX512)
 #include "simd/lanes_avx512.h"
 #elif defined(AKQI_BUILD_AVX2)
 #include "simd/lanes_avx2.h"
@@ -26,9 +29,21 @@
 #include "simd/lanes_scalar.h"
 #endif
 
+#if !defined(AKQI_BUILD_SINGLE)
+
 #if LANES > 1
 #include "simd/lanes_math.h"
 #endif
+
+/* For normal x > 0 and b ≠ 0. In single precision these two and lanes_rsqrt may be off by 4e-4, so
+ * no result of theirs may go into a difference. */
+LANES_INLINE lanes lanes_fast_sqrt(lanes x) {
+    return lanes_sqrt(x);
+}
+
+LANES_INLINE lanes lanes_fast_divide(lanes a, lanes b) {
+    return a / b;
+}
 
 /* As lanes_load_some, with zeros for padding: for the weights of a sum. */
 LANES_INLINE lanes lanes_load_weights(const double *p, size_t n) {
@@ -36,5 +51,7 @@ LANES_INLINE lanes lanes_load_weights(const double *p, size_t n) {
                       : lanes_select(lanes_less(lanes_index(), lanes_of((double)n)),
                                      lanes_load_some(p, n), lanes_of(0.0));
 }
+
+#endif
 
 #endif

@@ -89,6 +89,10 @@ LANES_INLINE lanes lanes_select(lanes_mask mask, lanes if_set, lanes otherwise) 
     return _mm256_blendv_pd(otherwise, if_set, mask);
 }
 
+LANES_INLINE unsigned lanes_mask_bits(lanes_mask mask) {
+    return (unsigned)_mm256_movemask_pd(mask);
+}
+
 LANES_INLINE bool lanes_any(lanes_mask mask) {
     return _mm256_movemask_pd(mask) != 0;
 }

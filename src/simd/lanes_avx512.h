@@ -82,6 +82,11 @@ LANES_INLINE lanes lanes_select(lanes_mask mask, lanes if_set, lanes otherwise) 
     return _mm512_mask_blend_pd(mask, otherwise, if_set);
 }
 
+/* Bit i is set if lane i is. */
+LANES_INLINE unsigned lanes_mask_bits(lanes_mask mask) {
+    return mask;
+}
+
 LANES_INLINE bool lanes_any(lanes_mask mask) {
     return mask != 0;
 }

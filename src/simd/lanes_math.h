@@ -119,13 +119,14 @@ LANES_INLINE lanes lanes_log(lanes x) {
 
 /* x^(1/degree) for 1e-300 ≤ x ≤ 1e300 and degree ≥ 1. With x = 2^e m and e = n degree + rest, it
  * is 2^n exp((rest ln 2 + ln m)/degree): the argument is small, so no accuracy is lost. */
-LANES_INLINE lanes lanes_root(lanes x, double degree) {
+LANES_INLINE lanes lanes_root(lanes x, lanes degree) {
     lanes e;
     const lanes log_m = lanes_log_parts(x, &e);
-    const lanes rounded = lanes_linear(LANES_ROUNDER, 1 / degree, e);
-    const lanes rest = lanes_fma(rounded - LANES_ROUNDER, lanes_of(-degree), e);
+    const lanes power = 1.0 / degree;
+    const lanes rounded = lanes_fma(power, e, lanes_of(LANES_ROUNDER));
+    const lanes rest = lanes_fma(rounded - LANES_ROUNDER, -degree, e);
     return lanes_power_of_two(rounded) *
-           lanes_exp(lanes_fma(rest, lanes_of(AKQI_LN2), log_m) * (1 / degree));
+           lanes_exp(lanes_fma(rest, lanes_of(AKQI_LN2), log_m) * power);
 }
 
 #endif

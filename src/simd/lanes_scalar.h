@@ -12,6 +12,7 @@
 #define LANES_LIBM(function) function##l
 typedef long double lanes;
 #else
+#define AKQI_BUILD_PLAIN
 #define AKQI_FOR_THIS_ISA(name) name##_scalar
 #define LANES_LIBM(function) function
 typedef double lanes;
@@ -88,6 +89,10 @@ LANES_INLINE lanes lanes_select(lanes_mask mask, lanes if_set, lanes otherwise) 
     return mask ? if_set : otherwise;
 }
 
+LANES_INLINE unsigned lanes_mask_bits(lanes_mask mask) {
+    return mask;
+}
+
 LANES_INLINE bool lanes_any(lanes_mask mask) {
     return mask;
 }
@@ -127,7 +132,8 @@ LANES_INLINE lanes lanes_cbrt(lanes x, lanes *inverse) {
 }
 
 /* Rounding 1/degree costs |ln x| half-ulps, so the power of two in x is taken apart. */
-LANES_INLINE lanes lanes_root(lanes x, double degree) {
+LANES_INLINE lanes lanes_root(lanes x, lanes of_degree) {
+    const double degree = (double)of_degree;
     int exponent = 0;
     const lanes mantissa = LANES_LIBM(frexp)(x, &exponent);
     const double whole = rint(exponent / degree);

@@ -1,5 +1,5 @@
 /* Stands in for the compiler's header, so that the AVX-512 sources can be tested on any processor
- * with AVX2: each intrinsic of src/simd/lanes_avx512.h, a lane at a time. */
+ * with AVX2: each intrinsic of src/simd, a lane at a time. */
 #ifndef TESTS_AVX512_IMMINTRIN_H
 #define TESTS_AVX512_IMMINTRIN_H
 
@@ -101,6 +101,66 @@ static inline __m512d _mm512_mask_blend_pd(__mmask8 mask, __m512d otherwise, __m
 
 static inline double _mm512_reduce_add_pd(__m512d x) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
+#undef LANEWISE
+
+typedef float __m512 __attribute__((vector_size(64), may_alias));
+typedef unsigned short __mmask16;
+typedef uint32_t bits_of_floats __attribute__((vector_size(64)));
+
+#define LANEWISE(value)                                                                            \
+    __m512 result = {0};                                                                           \
+    for (int i = 0; i < 16; i++) {                                                                 \
+        result[i] = (value);                                                                       \
+    }                                                                                              \
+    return result
+
+static inline __m512 _mm512_set1_ps(float x) {
+    LANEWISE(x);
+}
+
+static inline __m512 _mm512_fmadd_ps(__m512 a, __m512 b, __m512 c) {
+    LANEWISE(__builtin_fmaf(a[i], b[i], c[i]));
+}
+
+static inline __m512 _mm512_andnot_ps(__m512 a, __m512 b) {
+    return (__m512)(~(bits_of_floats)a & (bits_of_floats)b);
+}
+
+static inline __m512 _mm512_min_ps(__m512 a, __m512 b) {
+    LANEWISE(a[i] < b[i] ? a[i] : b[i]);
+}
+
+static inline __m512 _mm512_max_ps(__m512 a, __m512 b) {
+    LANEWISE(a[i] > b[i] ? a[i] : b[i]);
+}
+
+static inline __m512 _mm512_sqrt_ps(__m512 x) {
+    LANEWISE(__builtin_sqrtf(x[i]));
+}
+
+static inline __m512 _mm512_rsqrt14_ps(__m512 x) {
+    LANEWISE((float)rough_rsqrt(x[i]));
+}
+
+static inline __m512 _mm512_rcp14_ps(__m512 x) {
+    LANEWISE((float)(rough_rsqrt((double)x[i] * x[i]) * __builtin_copysign(1, x[i])));
+}
+
+static inline __mmask16 _mm512_cmp_ps_mask(__m512 a, __m512 b, int predicate) {
+    if (predicate != _CMP_LT_OQ) {
+        __builtin_trap();
+    }
+    unsigned mask = 0;
+    for (int i = 0; i < 16; i++) {
+        mask |= (unsigned)__builtin_isless(a[i], b[i]) << i;
+    }
+    return (__mmask16)mask;
+}
+
+static inline __m512 _mm512_mask_blend_ps(__mmask16 mask, __m512 otherwise, __m512 if_set) {
+    LANEWISE((mask >> i & 1) != 0 ? if_set[i] : otherwise[i]);
 }
 
 #undef LANEWISE

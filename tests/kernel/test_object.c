@@ -1,4 +1,5 @@
 /* Callbacks, parameters, declarations, clones and sums. */
+#include "kernel/breaks.h"
 #include "kernel/kernel.h"
 #include "support/harness.h"
 
@@ -81,7 +82,7 @@ START_TEST(failures_name_the_point) {
     ASSERT_FAILS(akq_kernel_eval(kernel, 2, v, v, beta), AKQ_ENONFINITE, "NaN at v = 7");
     ck_assert(isnan(beta[0]));
     code = 5;
-    ASSERT_FAILS(akq_kernel_eval(kernel, 2, v, v, beta), AKQ_EABORT, "returned 5");
+    ASSERT_FAILS(akq_kernel_eval(kernel, 2, v, v, beta), AKQ_EABORT, "returned 5 at v = 1 to 7");
     v[1] = -1;
     ASSERT_FAILS(akq_kernel_eval(kernel, 2, v, v, beta), AKQ_EINVAL, "v[1]");
     akq_kernel_free(kernel);
@@ -133,6 +134,26 @@ START_TEST(parameters_follow_until_set) {
     ASSERT_OK(akq_kernel_set(kernel, "density", 900));
     ck_assert(!akqi_kernel_traits(kernel)->symmetric);
     ASSERT_FAILS(akq_kernel_declare_symmetric(kernel), AKQ_EPROPERTY, "two densities");
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+START_TEST(a_reset_parameter_follows_again) {
+    akq_kernel *kernel = sum_of(named_kernel("fuchs"), named_kernel("fm"));
+    const double before = value_at(kernel, 1e-20, 1e-22);
+    const double viscosity = parameter_of(kernel, "viscosity");
+    const char *const names[] = {"VISCOSITY", "Scale", "density_W", "Fractal_Dimension"};
+    for (size_t i = 0; i < COUNT(names); i++) {
+        ASSERT_OK(akq_kernel_set(kernel, names[i], 2));
+        ck_assert_double_eq(parameter_of(kernel, names[i]), 2);
+    }
+    for (size_t i = 0; i < COUNT(names); i++) {
+        ASSERT_OK(akq_kernel_reset(kernel, names[i]));
+    }
+    ck_assert(value_at(kernel, 1e-20, 1e-22) == before && akqi_kernel_traits(kernel)->symmetric);
+    ASSERT_OK(akq_kernel_set(kernel, "temperature", 200));
+    ck_assert_double_lt(parameter_of(kernel, "viscosity"), viscosity);
+    ASSERT_FAILS(akq_kernel_reset(kernel, "colour"), AKQ_EINVAL, "fractal_dimension");
     akq_kernel_free(kernel);
 }
 END_TEST
@@ -192,8 +213,8 @@ START_TEST(declarations_meet_the_catalog) {
     ASSERT_OK(akq_kernel_declare_break(kernel, 1e-20));
     ASSERT_OK(akq_kernel_declare_break(kernel, 3));
     kernel = sum_of(kernel, named_kernel("long"));
-    size_t count = 0;
-    const double *breaks = akqi_kernel_breaks(kernel, &count);
+    double breaks[8];
+    const size_t count = akqi_breaks_between(kernel, 0, INFINITY, COUNT(breaks), breaks);
     ck_assert(count == 3 && breaks[0] == 1e-20 && breaks[1] == 5.236e-13 && breaks[2] == 3);
     ck_assert(isnan(akqi_kernel_traits(kernel)->degree));
     akq_kernel_free(kernel);
@@ -206,6 +227,7 @@ SUITE(kernel, ON_BEST_ISA) {
     tcase_add_test(tests, failures_name_the_point);
     tcase_add_test(tests, wrong_names_list_the_right_ones);
     tcase_add_test(tests, parameters_follow_until_set);
+    tcase_add_test(tests, a_reset_parameter_follows_again);
     tcase_add_test(tests, a_sum_shares_parameters_and_keeps_scales);
     tcase_add_test(tests, a_sum_has_limits);
     tcase_add_test(tests, declarations_meet_the_catalog);

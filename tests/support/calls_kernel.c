@@ -66,6 +66,17 @@ static long double six(const arguments *a) {
     return 2 * three(a);
 }
 
+static akq_status new_product(const arguments *a, double *out) {
+    akq_kernel *made = JUNK_KERNEL;
+    const akq_status status =
+        akq_kernel_new_product(POINTER(1, a->kernel), POINTER(2, a->kernel), POINTER(3, &made));
+    return digest(status, made, out);
+}
+
+static long double nine(const arguments *a) {
+    return 3 * three(a);
+}
+
 static akq_status copy(const arguments *a, double *out) {
     akq_kernel *made = JUNK_KERNEL;
     const akq_status status = akq_kernel_clone(POINTER(1, a->kernel), POINTER(2, &made));
@@ -115,6 +126,48 @@ static akq_status declare_break(const arguments *a, double *out) {
     return change_clone(a, out, give_break);
 }
 
+static akq_status give_ratio(const arguments *a, akq_kernel *kernel) {
+    return akq_kernel_declare_ratio_break(kernel, a->real[0]);
+}
+
+static akq_status declare_ratio_break(const arguments *a, double *out) {
+    return change_clone(a, out, give_ratio);
+}
+
+static akq_status give_edge(const arguments *a, akq_kernel *kernel) {
+    return akq_kernel_declare_edge(kernel, POINTER(2, scalar), NULL);
+}
+
+static akq_status declare_edge(const arguments *a, double *out) {
+    return change_clone(a, out, give_edge);
+}
+
+/* Of a callback of its own, since the catalog takes no range. The upper end is open. */
+static akq_status declare_range(const arguments *a, double *out) {
+    akq_kernel *made = NULL;
+    akq_status status = akq_kernel_new(scalar, NULL, &made);
+    if (status == AKQ_OK) {
+        status = akq_kernel_declare_range(POINTER(1, made), a->real[0], INFINITY);
+    }
+    if (status != AKQ_OK) {
+        akq_kernel_free(made);
+        made = NULL;
+    }
+    return digest(status, made, out);
+}
+
+static long double range_truth(const arguments *a) {
+    return fmaxl(a->real[0], 1) + fmaxl(a->real[0], 2);
+}
+
+static akq_status reset_scale(const arguments *a, akq_kernel *kernel) {
+    return akq_kernel_reset(kernel, POINTER(2, "scale"));
+}
+
+static akq_status reset(const arguments *a, double *out) {
+    return change_clone(a, out, reset_scale);
+}
+
 static akq_status give_scale(const arguments *a, akq_kernel *kernel) {
     return akq_kernel_set(kernel, POINTER(2, "scale"), a->real[0]);
 }
@@ -154,6 +207,7 @@ static const call kernel_calls[] = {
     {"akq_kernel_new_batch", new_batch, three, 0, {"fn", "kernel"}, {{0}}, {{0}}},
     {"akq_kernel_new_named", new_named, long_truth, 0, {"name", "kernel"}, {{0}}, {{0}}},
     {"akq_kernel_new_sum", new_sum, six, TAKES_KERNEL, {"a", "b", "kernel"}, {{0}}, {{0}}},
+    {"akq_kernel_new_product", new_product, nine, TAKES_KERNEL, {"a", "b", "kernel"}, {{0}}, {{0}}},
     {"akq_kernel_clone", copy, three, TAKES_KERNEL, {"kernel", "copy"}, {{0}}, {{0}}},
     {"akq_kernel_declare_symmetric", declare_symmetric, three, TAKES_KERNEL, {"kernel"},
      {{0}}, {{0}}},
@@ -161,6 +215,13 @@ static const call kernel_calls[] = {
      {{"q", 1, FINITE}}, {{0}}},
     {"akq_kernel_declare_break", declare_break, three, TAKES_KERNEL, {"kernel"},
      {{"volume", 2e-18, POSITIVE}}, {{0}}},
+    {"akq_kernel_declare_ratio_break", declare_ratio_break, three, TAKES_KERNEL, {"kernel"},
+     {{"ratio", 8, POSITIVE}}, {{0}}},
+    {"akq_kernel_declare_edge", declare_edge, three, TAKES_KERNEL, {"kernel", "side"},
+     {{0}}, {{0}}},
+    {"akq_kernel_declare_range", declare_range, range_truth, 0, {"kernel"},
+     {{"least", 1.5, NOT_NEGATIVE}}, {{0}}},
+    {"akq_kernel_reset", reset, NULL, TAKES_KERNEL, {"kernel", "parameter"}, {{0}}, {{0}}},
     {"akq_kernel_set", set, NULL, TAKES_KERNEL, {"kernel", "parameter"},
      {{"scale", 2, NOT_NEGATIVE}}, {{0}}},
     {"akq_kernel_get", get, NULL, TAKES_KERNEL | NEVER_ALLOCATES, {"kernel", "parameter", "value"},

@@ -1,99 +1,193 @@
 #include "support/formulas.h"
 
-#include <math.h>
-#include <stdbool.h>
-#include <string.h>
+#include "support/harness.h"
 
-static const long double pi = 3.14159265358979323846264338327950288L;
+typedef long double real;
 
-static double read_or(const akq_kernel *kernel, const char *parameter, double fallback) {
-    double value = 0;
-    return akq_kernel_get(kernel, parameter, &value) == AKQ_OK ? value : fallback;
+static const real pi = 3.14159265358979323846264338327950288L;
+
+static real parameter_or(const textbook *book, const char *name, real fallback) {
+    for (size_t i = 0; i < book->count; i++) {
+        if (strcmp(book->names[i], name) == 0) {
+            return book->values[i];
+        }
+    }
+    return fallback;
 }
 
-textbook textbook_of(const char *name, const akq_kernel *kernel) {
-    return (textbook){name,
-                      read_or(kernel, "fractal_dimension", 3),
-                      read_or(kernel, "temperature", 1),
-                      read_or(kernel, "viscosity", 1),
-                      read_or(kernel, "mean_free_path", 0),
-                      read_or(kernel, "fluid_density", 0),
-                      read_or(kernel, "density", 1),
-                      read_or(kernel, "density_w", 1),
-                      read_or(kernel, "shear_rate", 0),
-                      read_or(kernel, "dissipation", 0)};
+/* NaN, which no comparison passes, if the kernel lacks it. */
+static real parameter(const textbook *book, const char *name) {
+    return parameter_or(book, name, NAN);
 }
 
-typedef struct sphere {
-    long double d, diffusivity, speed_squared, g, fall;
-} sphere;
+static real diameter(real v) {
+    return cbrtl(6 * v / pi);
+}
+
+static real energy(const textbook *book) {
+    return 1.380649e-23L * parameter(book, "temperature");
+}
+
+static real slip(const textbook *book, real d) {
+    const real knudsen = 2 * parameter(book, "mean_free_path") / d;
+    return knudsen > 0 ? 1 + knudsen * (1.257L + 0.4L * expl(-1.1L / knudsen)) : 1;
+}
+
+static real diffusivity(const textbook *book, real d) {
+    return energy(book) * slip(book, d) / (3 * pi * parameter(book, "viscosity") * d);
+}
+
+static real thermal_speed(const textbook *book, real v, const char *density) {
+    return sqrtl(8 * energy(book) / (pi * parameter(book, density) * v));
+}
+
+static real relative_speed(const textbook *book, real v, real w) {
+    return hypotl(thermal_speed(book, v, "density"), thermal_speed(book, w, "density_w"));
+}
 
 /* The printed form cancels, so where one length dwarfs the other its binomial series stands in. */
-static long double fuchs_distance(long double d, long double l) {
-    const long double r = fminl(d, l) / fmaxl(d, l);
+static real fuchs_distance(real d, real l) {
+    const real r = fminl(d, l) / fmaxl(d, l);
     if (r > 0.01L) {
         return (powl(d + l, 3) - powl(d * d + l * l, 1.5L)) / (3 * d * l) - d;
     }
-    const long double r2 = r * r;
-    const long double tail = r * (1.5L + r * (1 - r * (0.375L - r2 * (0.0625L - r2 * 3 / 128))));
+    const real r2 = r * r;
+    const real tail = r * (1.5L + r * (1 - r * (0.375L - r2 * (0.0625L - r2 * 3 / 128))));
     return l < d ? d * tail / 3 : l * (1 + tail / 3) - d;
 }
 
-static sphere sphere_of(const textbook *book, long double v, long double density) {
-    const long double energy = 1.380649e-23L * book->temperature;
-    sphere one = {.d = cbrtl(6 * v / pi)};
-    const long double knudsen = 2 * book->mean_free_path / one.d;
-    const long double slip =
-        knudsen > 0 ? 1 + knudsen * (1.257L + 0.4L * expl(-1.1L / knudsen)) : 1;
-    one.diffusivity = energy * slip / (3 * pi * book->viscosity * one.d);
-    one.speed_squared = 8 * energy / (pi * density * v);
-    one.g = fuchs_distance(one.d, 8 * one.diffusivity / (pi * sqrtl(one.speed_squared)));
-    one.fall = ((long double)book->density - book->fluid_density) * 9.80665L * one.d * one.d *
-               slip / (18.0L * book->viscosity);
-    return one;
+static real fractal_size(const textbook *book, real v) {
+    const real dimension = parameter_or(book, "fractal_dimension", 3);
+    return dimension == 3 ? cbrtl(v) : powl(v, 1 / dimension);
 }
 
-static bool is(const textbook *book, const char *name) {
-    return strcmp(book->name, name) == 0;
+static real cr(const textbook *book, real v, real w) {
+    const real a = fractal_size(book, v);
+    const real b = fractal_size(book, w);
+    return (1 / a + 1 / b) * (a + b);
 }
 
-static long double si_value(const textbook *book, long double v, long double w) {
-    const sphere a = sphere_of(book, v, book->density);
-    const sphere b = sphere_of(book, w, book->density_w);
-    const long double s = a.d + b.d;
-    const long double diffusivity = a.diffusivity + b.diffusivity;
-    const long double speed = sqrtl(a.speed_squared + b.speed_squared);
-    const long double continuum = 2 * pi * diffusivity * s;
-    const long double free_molecule = pi / 4 * s * s * speed;
-    const long double strain =
-        sqrtl(pi * book->dissipation * book->fluid_density / (120.0L * book->viscosity));
-    return is(book, "continuum")         ? continuum
-           : is(book, "free_molecule")   ? free_molecule
-           : is(book, "harmonic")        ? 1 / (1 / continuum + 1 / free_molecule)
-           : is(book, "laminar_shear")   ? book->shear_rate / 6.0L * s * s * s
-           : is(book, "turbulent_shear") ? strain * s * s * s
-           : is(book, "settling")
-               ? pi / 4 * s * s * fabsl(a.fall - b.fall)
-               : continuum / (s / (s + 2 * hypotl(a.g, b.g)) + 8 * diffusivity / (s * speed));
+static real sc(const textbook *book, real v, real w) {
+    return powl(fractal_size(book, v) + fractal_size(book, w), 3);
+}
+
+static real fm(const textbook *book, real v, real w) {
+    return sqrtl(1 / v + 1 / w) * powl(fractal_size(book, v) + fractal_size(book, w), 2);
+}
+
+static real sd(const textbook *book, real v, real w) {
+    return sc(book, v, w) * fabsl(cbrtl(v) - cbrtl(w));
+}
+
+static real constant(const textbook *book, real v, real w) {
+    (void)book, (void)v, (void)w;
+    return 1;
+}
+
+static real additive(const textbook *book, real v, real w) {
+    (void)book;
+    return v + w;
+}
+
+static real product(const textbook *book, real v, real w) {
+    (void)book;
+    return v * w;
+}
+
+static real long_drops(const textbook *book, real v, real w) {
+    (void)book;
+    return v < 5.236e-13 && w < 5.236e-13 ? 9.44e15L * (v * v + w * w) : 5780 * (v + w);
+}
+
+static real continuum(const textbook *book, real v, real w) {
+    const real d[] = {diameter(v), diameter(w)};
+    return 2 * pi * (diffusivity(book, d[0]) + diffusivity(book, d[1])) * (d[0] + d[1]);
+}
+
+static real free_molecule(const textbook *book, real v, real w) {
+    return pi / 4 * powl(diameter(v) + diameter(w), 2) * relative_speed(book, v, w);
+}
+
+static real harmonic(const textbook *book, real v, real w) {
+    return 1 / (1 / continuum(book, v, w) + 1 / free_molecule(book, v, w));
+}
+
+static real fuchs(const textbook *book, real v, real w) {
+    const real d[] = {diameter(v), diameter(w)};
+    const real diffusion[] = {diffusivity(book, d[0]), diffusivity(book, d[1])};
+    const real speed[] = {thermal_speed(book, v, "density"), thermal_speed(book, w, "density_w")};
+    const real g = hypotl(fuchs_distance(d[0], 8 * diffusion[0] / (pi * speed[0])),
+                          fuchs_distance(d[1], 8 * diffusion[1] / (pi * speed[1])));
+    const real s = d[0] + d[1];
+    const real both = diffusion[0] + diffusion[1];
+    return 2 * pi * both * s / (s / (s + 2 * g) + 8 * both / (s * hypotl(speed[0], speed[1])));
+}
+
+static real laminar_shear(const textbook *book, real v, real w) {
+    return parameter(book, "shear_rate") / 6 * powl(diameter(v) + diameter(w), 3);
+}
+
+static real turbulent_shear(const textbook *book, real v, real w) {
+    const real viscosity = parameter(book, "viscosity");
+    return sqrtl(pi * parameter(book, "dissipation") * parameter(book, "fluid_density") /
+                 (120 * viscosity)) *
+           powl(diameter(v) + diameter(w), 3);
+}
+
+static real stokes_speed(const textbook *book, real d, const char *density) {
+    return (parameter(book, density) - parameter(book, "fluid_density")) * 9.80665L * d * d *
+           slip(book, d) / (18 * parameter(book, "viscosity"));
+}
+
+static real settling(const textbook *book, real v, real w) {
+    const real d[] = {diameter(v), diameter(w)};
+    return pi / 4 * powl(d[0] + d[1], 2) *
+           fabsl(stokes_speed(book, d[0], "density") - stokes_speed(book, d[1], "density"));
+}
+
+static const struct {
+    const char *name;
+    real (*formula)(const textbook *book, real v, real w);
+} formulas[] = {{"cr", cr},
+                {"sc", sc},
+                {"fm", fm},
+                {"sd", sd},
+                {"constant", constant},
+                {"additive", additive},
+                {"product", product},
+                {"long", long_drops},
+                {"continuum", continuum},
+                {"free_molecule", free_molecule},
+                {"harmonic", harmonic},
+                {"fuchs", fuchs},
+                {"laminar_shear", laminar_shear},
+                {"turbulent_shear", turbulent_shear},
+                {"settling", settling}};
+
+int catalog_size(void) {
+    int count = 0;
+    while (akq_catalog_name((size_t)count) != NULL) {
+        count++;
+    }
+    return count;
+}
+
+textbook textbook_of(const char *name, const akq_kernel *kernel) {
+    textbook book = {0};
+    for (size_t i = 0; i < COUNT(formulas); i++) {
+        book.formula = strcmp(formulas[i].name, name) == 0 ? formulas[i].formula : book.formula;
+    }
+    ASSERT_THAT(book.formula != NULL, "%s has no plain formula in %s", name, __FILE__);
+    for (; akq_kernel_parameter(kernel, book.count) != NULL; book.count++) {
+        ASSERT_THAT(book.count < MOST_BOOK_PARAMETERS, "%s has too many parameters", name);
+        book.names[book.count] = akq_kernel_parameter(kernel, book.count);
+        ASSERT_OK(akq_kernel_get(kernel, book.names[book.count], &book.values[book.count]));
+    }
+    return book;
 }
 
 long double textbook_value(const textbook *book, long double v, long double w) {
-    if (strlen(book->name) == 2) {
-        const long double dimension = book->fractal_dimension;
-        const long double a = dimension == 3 ? cbrtl(v) : powl(v, 1 / dimension);
-        const long double b = dimension == 3 ? cbrtl(w) : powl(w, 1 / dimension);
-        const long double s = a + b;
-        return is(book, "cr")   ? (1 / a + 1 / b) * s
-               : is(book, "sc") ? s * s * s
-               : is(book, "fm") ? sqrtl(1 / v + 1 / w) * s * s
-                                : s * s * s * fabsl(a - b);
-    }
-    const bool are_droplets = v < 5.236e-13 && w < 5.236e-13;
-    return is(book, "constant")   ? 1
-           : is(book, "additive") ? v + w
-           : is(book, "product")  ? v * w
-           : is(book, "long")     ? (are_droplets ? 9.44e15L * (v * v + w * w) : 5780 * (v + w))
-                                  : si_value(book, v, w);
+    return book->formula(book, v, w);
 }
 
 double textbook_callback(double v, double w, void *book) {

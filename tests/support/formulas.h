@@ -4,13 +4,19 @@
 
 #include <akquad.h>
 
+enum { MOST_BOOK_PARAMETERS = 16 };
+
 typedef struct textbook {
-    const char *name;
-    double fractal_dimension, temperature, viscosity, mean_free_path, fluid_density, density,
-        density_w, shear_rate, dissipation;
+    long double (*formula)(const struct textbook *book, long double v, long double w);
+    size_t count;
+    const char *names[MOST_BOOK_PARAMETERS];
+    double values[MOST_BOOK_PARAMETERS];
 } textbook;
 
-/* With the parameters that are in force in a catalog kernel of this name. */
+int catalog_size(void);
+
+/* With the parameters that are in force in a catalog kernel of this name. Fails the test if
+ * formulas.c has no formula for it. */
 textbook textbook_of(const char *name, const akq_kernel *kernel);
 
 long double textbook_value(const textbook *book, long double v, long double w);

@@ -1,6 +1,6 @@
 /* Whether volumes suit the double-precision builds of the formulas. */
-#ifndef AKQI_KERNEL_RANGE_H
-#define AKQI_KERNEL_RANGE_H
+#ifndef AKQI_KERNEL_MODERATE_H
+#define AKQI_KERNEL_MODERATE_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -8,8 +8,8 @@
 #include "simd/isa.h"
 
 /* Whether n ≥ 1 positive volumes all lie within 2^±340, which is 1e±102. */
-typedef bool akqi_range_fn(size_t n, const double *v);
+typedef bool akqi_moderate_fn(size_t n, const double *v);
 
-AKQI_DECLARE_PER_ISA(akqi_range_fn, akqi_are_moderate);
+AKQI_DECLARE_PER_ISA(akqi_moderate_fn, akqi_are_moderate);
 
 #endif

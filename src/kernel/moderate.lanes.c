@@ -1,4 +1,4 @@
-#include "kernel/range.h"
+#include "kernel/moderate.h"
 
 #include "simd/lanes.h"
 

@@ -2,11 +2,7 @@
  *
  * U is a multiple of a² C = a² + steady·a + fading·a·e^(-decay·a), where a = v^(1/3). The
  * difference is taken term by term, so that it keeps its digits next to the diagonal. */
-#include <math.h>
-
-#include "kernel/sphere.h"
-
-#define GRAVITY 9.80665 /* m/s² */
+#include "kernel/catalog/sphere.h"
 
 typedef struct constants {
     slip slip;
@@ -17,13 +13,18 @@ typedef struct particle {
     lanes volume, size, fade;
 } particle;
 
-#include "kernel/drive.h"
+#include "kernel/catalog/formula.h"
 
-LANES_INLINE particle falling(const constants *k, lanes volume, int side) {
-    (void)side;
-    lanes inverse;
-    const lanes size = lanes_cbrt(volume, &inverse);
-    return (particle){volume, size, lanes_exp(-k->slip.decay * size)};
+/* With f the diameter factor, (π/4) f⁴/18 = f/12. */
+LANES_INLINE constants in_fluid(const lanes *parameter) {
+    const lanes excess = lanes_abs(parameter[AKQI_DENSITY] - parameter[AKQI_FLUID_DENSITY]);
+    return (constants){.slip = slip_of(parameter[AKQI_MEAN_FREE_PATH]),
+                       .coefficient = excess * lanes_of(AKQI_GRAVITY * AKQI_DIAMETER_FACTOR / 12) /
+                                      parameter[AKQI_VISCOSITY]};
+}
+
+LANES_INLINE particle falling(const constants *k, sphere one) {
+    return (particle){one.volume, one.size, lanes_exp(-k->slip.decay * one.size)};
 }
 
 LANES_INLINE lanes settling(const constants *k, particle a, particle b) {
@@ -42,11 +43,18 @@ LANES_INLINE lanes settling(const constants *k, particle a, particle b) {
     return (k->coefficient * s) * (s * difference);
 }
 
-/* With f the diameter factor, (π/4) f⁴/18 = f/12. */
-void AKQI_FOR_THIS_ISA(akqi_settling)(const double *parameter, const akqi_job *job) {
-    const double excess = fabs(parameter[AKQI_DENSITY] - parameter[AKQI_FLUID_DENSITY]);
-    const constants k = {.slip = slip_of(parameter[AKQI_MEAN_FREE_PATH]),
-                         .coefficient = lanes_of(excess * (GRAVITY * AKQI_DIAMETER_FACTOR / 12) /
-                                                 parameter[AKQI_VISCOSITY])};
-    drive(k, job, falling, settling);
+AKQI_FORMULA(settling, follow_air, in_fluid, falling, settling);
+
+#if defined(AKQI_BUILD_PLAIN)
+
+static akqi_traits settling_traits(const double *parameter) {
+    return (akqi_traits){.symmetric = true,
+                         .kinked = true,
+                         .degree = parameter[AKQI_MEAN_FREE_PATH] > 0 ? NAN : 4.0 / 3,
+                         .growth = 4.0 / 3};
 }
+
+AKQI_ENTRY(settling, .parameters = {AKQI_HAS_GAS, AKQI_HAS(AKQI_DENSITY)},
+           .traits = settling_traits);
+
+#endif

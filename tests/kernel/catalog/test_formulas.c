@@ -6,7 +6,7 @@
 #include "support/formulas.h"
 #include "support/harness.h"
 
-enum { CATALOG_SIZE = 15, PAIRS = 301 };
+enum { PAIRS = 301 };
 
 static double volume_of(double diameter) {
     return acos(-1) / 6 * diameter * diameter * diameter;
@@ -169,19 +169,12 @@ START_TEST(a_matrix_has_the_bits_of_its_pairs) {
 }
 END_TEST
 
-START_TEST(the_loops_cover_the_catalog) {
-    ck_assert_ptr_nonnull(akq_catalog_name(CATALOG_SIZE - 1));
-    ck_assert_ptr_null(akq_catalog_name(CATALOG_SIZE));
-}
-END_TEST
-
 SUITE(formulas, ON_EVERY_ISA) {
-    tcase_add_test(tests, the_loops_cover_the_catalog);
-    tcase_add_loop_test(tests, agrees_from_molecules_to_raindrops, 0, CATALOG_SIZE);
-    tcase_add_loop_test(tests, agrees_to_the_edge_of_the_vector_path, 0, CATALOG_SIZE);
-    tcase_add_loop_test(tests, agrees_over_the_range_of_a_double, 0, CATALOG_SIZE);
-    tcase_add_loop_test(tests, traits_stay_true, 0, CATALOG_SIZE);
-    tcase_add_loop_test(tests, a_matrix_has_the_bits_of_its_pairs, 0, CATALOG_SIZE);
+    tcase_add_loop_test(tests, agrees_from_molecules_to_raindrops, 0, catalog_size());
+    tcase_add_loop_test(tests, agrees_to_the_edge_of_the_vector_path, 0, catalog_size());
+    tcase_add_loop_test(tests, agrees_over_the_range_of_a_double, 0, catalog_size());
+    tcase_add_loop_test(tests, traits_stay_true, 0, catalog_size());
+    tcase_add_loop_test(tests, a_matrix_has_the_bits_of_its_pairs, 0, catalog_size());
     tcase_add_loop_test(tests, kinks_keep_their_digits, 0, 2);
     tcase_add_test(tests, fuchs_matches_particula);
     tcase_add_test(tests, fuchs_reaches_its_limits);

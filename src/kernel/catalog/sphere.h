@@ -1,0 +1,49 @@
+/* What several families of kernels know of a sphere. */
+#ifndef AKQI_KERNEL_CATALOG_SPHERE_H
+#define AKQI_KERNEL_CATALOG_SPHERE_H
+
+#include "simd/lanes.h"
+
+/* The diameter over the cube root of the volume: (6/π)^(1/3). */
+#define AKQI_DIAMETER_FACTOR 1.2407009817988000333
+
+/* A formula pays only for the members that it reads. */
+typedef struct sphere {
+    lanes volume;
+    lanes size;    /* a = v^(1/3) */
+    lanes inverse; /* 1/a */
+} sphere;
+
+LANES_INLINE sphere sphere_of(lanes volume) {
+    sphere one = {.volume = volume};
+    one.size = lanes_cbrt(volume, &one.inverse);
+    return one;
+}
+
+/* Cunningham's factor 1 + Kn (1.257 + 0.4 e^(-1.1/Kn)) with Kn = 2λ/d, in terms of a:
+ *
+ *     C = 1 + (steady + fading e^(-decay a)) / a */
+typedef struct slip {
+    lanes steady, fading, decay;
+} slip;
+
+LANES_INLINE slip slip_of(lanes mean_free_path) {
+    const lanes length = mean_free_path * lanes_of(2 / AKQI_DIAMETER_FACTOR);
+    const lanes divisor = lanes_select(lanes_less(lanes_of(0), length), length, lanes_of(1));
+    return (slip){.steady = lanes_of(1.257) * length,
+                  .fading = lanes_of(0.4) * length,
+                  .decay = lanes_of(1.1) / divisor};
+}
+
+LANES_INLINE lanes slip_factor(const slip *gas, sphere one) {
+    const lanes length = lanes_fma(gas->fading, lanes_exp(-gas->decay * one.size), gas->steady);
+    return lanes_fma(length, one.inverse, lanes_of(1));
+}
+
+/* |a - b| for the cube roots a and b of v and w, which keeps its digits as v nears w. */
+LANES_INLINE lanes root_gap(lanes v, lanes w, lanes a, lanes b) {
+    const lanes sum = a + b;
+    return lanes_abs(v - w) / (sum * sum - a * b);
+}
+
+#endif

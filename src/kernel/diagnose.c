@@ -1,0 +1,71 @@
+/* Why a kernel's value is not finite, or is 0. */
+#include "core/status.h"
+#include "kernel/object.h"
+
+static akq_status run_unscaled(const akqi_term *term, double v, double w, double *beta) {
+    akqi_job job = {
+        .layout = AKQI_PAIRS, .n = 1, .m = 1, .v = &v, .w = &w, .factor = 1, .scale = 1};
+    job.beta = beta;
+    if (term->entry == NULL) {
+        return akqi_callback_run(&term->callback, &job);
+    }
+    term->entry->formula[AKQI_WIDE]->evaluate(term->settings.value, &job);
+    return AKQ_OK;
+}
+
+akq_status akqi_kernel_check_underflow(const akq_kernel *kernel, double v, double w, double least) {
+    long double level[AKQI_MOST_DEPTH + 2] = {0};
+    for (size_t i = 0; i < kernel->step_count; i++) {
+        const akqi_step step = kernel->steps[i];
+        long double size = level[step.level + 1];
+        if (step.term != AKQI_LEVEL_ABOVE) {
+            const akqi_term *term = &kernel->terms[step.term];
+            double beta = 0;
+            AKQI_TRY(run_unscaled(term, v, w, &beta));
+            size =
+                fabsl((long double)beta * term->factor * (term->takes_scale ? kernel->scale : 1));
+        }
+        level[step.level] = AKQI_APPLY(step.operation, level[step.level], size);
+    }
+    if (level[0] > 0 && level[0] < least) {
+        return AKQI_FAIL(AKQ_ERANGE, "the kernel underflows: it is %Lg at v = %g, w = %g", level[0],
+                         v, w);
+    }
+    return AKQ_OK;
+}
+
+/* Whether a value that is not finite came from a callback itself, and not from a scale, a catalog
+ * term or a product. */
+static bool is_from_a_callback(const akq_kernel *kernel, double v, double w, double beta) {
+    if (kernel->term_count == 1 && (kernel->scale <= 1 || isnan(beta))) {
+        return true;
+    }
+    for (size_t i = 0; i < kernel->term_count; i++) {
+        double own = 0;
+        if (kernel->terms[i].entry == NULL &&
+            (run_unscaled(&kernel->terms[i], v, w, &own) != AKQ_OK || !isfinite(own))) {
+            return true;
+        }
+    }
+    /* The others would overflow again; a callback with a state need not. */
+    double again = 0;
+    return akqi_kernel_pairs(kernel, 1, &v, &w, &again) != AKQ_OK || isfinite(again);
+}
+
+akq_status akqi_kernel_blame(const akq_kernel *kernel, double v, double w, double beta) {
+    if (kernel->traits.has_callback && is_from_a_callback(kernel, v, w, beta)) {
+        return AKQI_FAIL(AKQ_ENONFINITE, "the kernel's callback gave %s at v = %.17g, w = %.17g",
+                         isnan(beta) ? "NaN" : "infinity", v, w);
+    }
+    return AKQI_FAIL(AKQ_ERANGE, "the kernel overflows at v = %.17g, w = %.17g", v, w);
+}
+
+akq_status akqi_kernel_inspect(const akq_kernel *kernel, size_t n, const double *v, size_t m,
+                               const double *w, const double *beta) {
+    for (size_t i = 0; i < n * m; i++) {
+        if (!isfinite(beta[i])) {
+            return akqi_kernel_blame(kernel, v[i / m], w[i % m], beta[i]);
+        }
+    }
+    return AKQ_OK;
+}

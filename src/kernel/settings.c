@@ -1,0 +1,47 @@
+#include "kernel/settings.h"
+
+#include "core/status.h"
+#include "kernel/name.h"
+
+int akqi_slot_named(const akqi_entry *entry, const char *name) {
+    int slot = 0;
+    while (slot < AKQI_SLOTS && (entry->parameters[slot] == NULL ||
+                                 !akqi_is_named(name, entry->parameters[slot]->name))) {
+        slot++;
+    }
+    return slot;
+}
+
+akq_status akqi_parameter_check(const akqi_parameter *parameter, double value) {
+    AKQI_REQUIRE((isgreaterequal(value, parameter->least) && islessequal(value, parameter->most)) ||
+                     (parameter->may_be_zero && value == 0),
+                 "%s must be %sfrom %g to %g, not %g", parameter->name,
+                 parameter->may_be_zero ? "0, or " : "", parameter->least, parameter->most, value);
+    return AKQ_OK;
+}
+
+/* A common slot has its default even in a kernel that lacks it, since follow_air reads them all. */
+void akqi_settings_reset(akqi_settings *settings, const akqi_entry *entry, int slot) {
+    const akqi_parameter *parameter = entry->parameters[slot];
+    if (parameter == NULL && slot < AKQI_OWN_SLOT) {
+        parameter = &akqi_common_parameters[slot];
+    }
+    settings->chosen &= ~AKQI_BIT(slot);
+    settings->value[slot] = parameter != NULL ? parameter->initial : 0;
+}
+
+void akqi_settings_update(akqi_settings *settings, const akqi_entry *entry) {
+    entry->formula[AKQI_SCALAR]->follow(settings->value, settings->chosen);
+    bool is_extreme = false;
+    for (int slot = 0; slot < AKQI_SLOTS; slot++) {
+        if (entry->parameters[slot] != NULL) {
+            const double size = fabs(settings->value[slot]);
+            const double unit = akqi_parameter_unit(entry->parameters[slot]);
+            if (size > unit * AKQI_MODERATE_FACTOR ||
+                (size * AKQI_MODERATE_FACTOR < unit && size != 0)) {
+                is_extreme = true;
+            }
+        }
+    }
+    settings->is_extreme = is_extreme;
+}

@@ -1,0 +1,35 @@
+/* The values of one catalog kernel's parameters. */
+#ifndef AKQI_KERNEL_SETTINGS_H
+#define AKQI_KERNEL_SETTINGS_H
+
+#include "kernel/catalog/entry.h"
+
+/* A value within this factor of its parameter's unit, or 0, suits the double-precision builds. */
+#define AKQI_MODERATE_FACTOR 1e12
+
+typedef struct akqi_settings {
+    double value[AKQI_SLOTS]; /* in force */
+    unsigned chosen;          /* those that were set, and so follow nothing */
+    bool is_extreme;          /* some value is not moderate */
+} akqi_settings;
+
+/* AKQI_SLOTS if the kernel has no such parameter. */
+int akqi_slot_named(const akqi_entry *entry, const char *name);
+
+akq_status akqi_parameter_check(const akqi_parameter *parameter, double value);
+
+static inline double akqi_parameter_unit(const akqi_parameter *parameter) {
+    return parameter->unit > 0 ? parameter->unit : 1;
+}
+
+/* Takes a checked value. Call akqi_settings_update after this and after akqi_settings_reset. */
+static inline void akqi_settings_choose(akqi_settings *settings, int slot, double value) {
+    settings->chosen |= AKQI_BIT(slot);
+    settings->value[slot] = value + 0.0; /* -0 becomes 0 */
+}
+
+void akqi_settings_reset(akqi_settings *settings, const akqi_entry *entry, int slot);
+
+void akqi_settings_update(akqi_settings *settings, const akqi_entry *entry);
+
+#endif
