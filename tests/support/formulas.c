@@ -42,7 +42,8 @@ static real thermal_speed(const textbook *book, real v, const char *density) {
 }
 
 static real relative_speed(const textbook *book, real v, real w) {
-    return hypotl(thermal_speed(book, v, "density"), thermal_speed(book, w, "density_w"));
+    return parameter_or(book, "sticking", 1) *
+           hypotl(thermal_speed(book, v, "density"), thermal_speed(book, w, "density_w"));
 }
 
 /* The printed form cancels, so where one length dwarfs the other its binomial series stands in. */
@@ -120,7 +121,7 @@ static real fuchs(const textbook *book, real v, real w) {
                           fuchs_distance(d[1], 8 * diffusion[1] / (pi * speed[1])));
     const real s = d[0] + d[1];
     const real both = diffusion[0] + diffusion[1];
-    return 2 * pi * both * s / (s / (s + 2 * g) + 8 * both / (s * hypotl(speed[0], speed[1])));
+    return 2 * pi * both * s / (s / (s + 2 * g) + 8 * both / (s * relative_speed(book, v, w)));
 }
 
 static real laminar_shear(const textbook *book, real v, real w) {

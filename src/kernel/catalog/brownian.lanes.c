@@ -1,77 +1,34 @@
-/* Brownian coagulation of spheres in SI units, after Fuchs (1964), The Mechanics of Aerosols.
- *
- * Lengths are in units of the diameter factor f, so that a diameter is a = v^(1/3). With
- *
- *     s = a₁ + a₂      K = 2π f (D₁ + D₂)      F = (π/4) f² (c₁² + c₂²)^(1/2)
- *
- * the continuum kernel is K s, and the free-molecule kernel is F s². */
-#include "kernel/catalog/sphere.h"
+/* Brownian coagulation of neutral spheres. brownian.h has the arithmetic. */
+#include "kernel/catalog/brownian.h"
 
-typedef struct constants {
-    slip slip;
-    lanes diffusion; /* a particle's share of K, times a/C */
-    lanes flight;    /* its share of F², times v */
-    lanes inertia;   /* 1/(π² flight) */
-} constants;
-
-typedef struct particle {
-    lanes size;
-    lanes diffusion; /* its share of K */
-    lanes flight;    /* its share of F² */
-    lanes reach;     /* (2g)² */
-} particle;
+typedef brownian_gas constants;
+typedef diffusing particle;
 
 #include "kernel/catalog/formula.h"
 
+enum { STICKING = AKQI_OWN_SLOT };
+
 LANES_INLINE constants in_gas(const lanes *parameter) {
-    const lanes energy = lanes_of(AKQI_BOLTZMANN) * parameter[AKQI_TEMPERATURE];
-    const lanes flight = energy * lanes_of(3 * AKQI_DIAMETER_FACTOR); /* (π f²/4)² 8/π = 3 f */
-    const lanes density = parameter[AKQI_DENSITY];
-    return (constants){.slip = slip_of(parameter[AKQI_MEAN_FREE_PATH]),
-                       .diffusion = energy * lanes_of(2.0 / 3) / parameter[AKQI_VISCOSITY],
-                       .flight = flight / density,
-                       .inertia = density / (flight * lanes_of(AKQI_PI * AKQI_PI))};
+    return brownian_gas_of(parameter, parameter[STICKING]);
 }
 
-/* Fuchs's g = ((d + l)³ - R³)/(3 d l) - d, with R² = d² + l², cancels at both ends. Since
- * d + l - R = 2 d l/(P + l) with P = d + R, it equals l ((4l + d + 2R) P - d l)/(3P (P + l)). */
-LANES_INLINE lanes twice_fuchs_distance(lanes d, lanes l) {
-    const lanes hypotenuse = lanes_fast_sqrt(lanes_fma(l, l, d * d));
-    const lanes p = d + hypotenuse;
-    const lanes bracket = lanes_fma(lanes_of(2), hypotenuse, lanes_fma(lanes_of(4), l, d));
-    return lanes_fast_divide((l * lanes_of(2.0 / 3)) * lanes_fma(bracket, p, -(d * l)),
-                             p * (p + l));
-}
-
-LANES_INLINE particle brownian(const constants *k, sphere one) {
-    const lanes diffusion = (k->diffusion * one.inverse) * slip_factor(&k->slip, one);
-    const lanes path = diffusion * lanes_fast_sqrt(k->inertia * one.volume);
-    const lanes reach = twice_fuchs_distance(one.size, path);
-    return (particle){one.size, diffusion, lanes_fast_divide(k->flight, one.volume), reach * reach};
+LANES_INLINE constants always_sticking(const lanes *parameter) {
+    return brownian_gas_of(parameter, lanes_of(1));
 }
 
 LANES_INLINE lanes continuum(const constants *k, particle a, particle b) {
     (void)k;
-    return (a.diffusion + b.diffusion) * (a.size + b.size);
+    return continuum_rate(a, b);
 }
 
 LANES_INLINE lanes free_molecule(const constants *k, particle a, particle b) {
     (void)k;
-    const lanes s = a.size + b.size;
-    return lanes_fast_sqrt(a.flight + b.flight) * (s * s);
-}
-
-/* Diffusion to a sphere of this diameter, in series with free flight from there. */
-LANES_INLINE lanes in_series(particle a, particle b, lanes diameter) {
-    const lanes s = a.size + b.size;
-    const lanes diffusive = (a.diffusion + b.diffusion) * diameter;
-    return lanes_fast_divide(diffusive * (s * s),
-                             lanes_fma(diffusive, lanes_rsqrt(a.flight + b.flight), s * s));
+    return free_molecule_rate(a, b);
 }
 
 LANES_INLINE lanes fuchs(const constants *k, particle a, particle b) {
     (void)k;
-    return in_series(a, b, (a.size + b.size) + lanes_fast_sqrt(a.reach + b.reach));
+    return fuchs_rate(a, b);
 }
 
 LANES_INLINE lanes harmonic(const constants *k, particle a, particle b) {
@@ -79,10 +36,10 @@ LANES_INLINE lanes harmonic(const constants *k, particle a, particle b) {
     return in_series(a, b, a.size + b.size);
 }
 
-AKQI_FORMULA(continuum, follow_air, in_gas, brownian, continuum);
-AKQI_FORMULA(free_molecule, follow_air, in_gas, brownian, free_molecule);
-AKQI_FORMULA(fuchs, follow_air, in_gas, brownian, fuchs);
-AKQI_FORMULA(harmonic, follow_air, in_gas, brownian, harmonic);
+AKQI_FORMULA(continuum, follow_air, always_sticking, diffusing_of, continuum);
+AKQI_FORMULA(free_molecule, follow_air, in_gas, diffusing_of, free_molecule);
+AKQI_FORMULA(fuchs, follow_air, in_gas, diffusing_of, fuchs);
+AKQI_FORMULA(harmonic, follow_air, in_gas, diffusing_of, harmonic);
 
 #if defined(AKQI_BUILD_PLAIN)
 
@@ -102,17 +59,15 @@ static akqi_traits free_molecule_traits(const double *parameter) {
                          .growth = 2.0 / 3};
 }
 
-static akqi_traits transition_traits(const double *parameter) {
-    return (akqi_traits){.symmetric = akqi_has_one_density(parameter),
-                         .degree = NAN,
-                         .axis_power = parameter[AKQI_MEAN_FREE_PATH] > 0 ? -0.5 : -1.0 / 3,
-                         .growth = 2.0 / 3};
-}
+#define HAS_STICKING [STICKING] = &akqi_sticking
 
 AKQI_ENTRY(continuum, .parameters = {AKQI_HAS_GAS}, .traits = continuum_traits);
-AKQI_ENTRY(free_molecule, .parameters = {AKQI_HAS(AKQI_TEMPERATURE), AKQI_HAS_DENSITIES},
+AKQI_ENTRY(free_molecule,
+           .parameters = {AKQI_HAS(AKQI_TEMPERATURE), AKQI_HAS_DENSITIES, HAS_STICKING},
            .traits = free_molecule_traits);
-AKQI_ENTRY(fuchs, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES}, .traits = transition_traits);
-AKQI_ENTRY(harmonic, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES}, .traits = transition_traits);
+AKQI_ENTRY(fuchs, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, HAS_STICKING},
+           .traits = transition_traits);
+AKQI_ENTRY(harmonic, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, HAS_STICKING},
+           .traits = transition_traits);
 
 #endif

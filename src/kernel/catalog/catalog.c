@@ -14,6 +14,11 @@ const akqi_parameter akqi_common_parameters[AKQI_OWN_SLOT] = {
     [AKQI_DENSITY_W] = {"density_w", AKQI_POSITIVE_RANGE},
 };
 
+const akqi_parameter akqi_sticking = {"sticking", 1, .least = 1e-30, .most = 10};
+const akqi_parameter akqi_dissipation = {"dissipation", 0.001, AKQI_POSITIVE_RANGE,
+                                         .may_be_zero = true};
+const akqi_parameter akqi_surface_tension = {"surface_tension", AKQI_POSITIVE_RANGE};
+
 #define DECLARE(name) extern const akqi_entry akqi_##name##_entry;
 AKQI_CATALOG(DECLARE)
 

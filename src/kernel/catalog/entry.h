@@ -38,6 +38,9 @@ typedef struct akqi_parameter {
 
 extern const akqi_parameter akqi_common_parameters[AKQI_OWN_SLOT];
 
+/* Parameters of more than one family, each of which gives them a slot of its own. */
+extern const akqi_parameter akqi_sticking, akqi_dissipation, akqi_surface_tension;
+
 /* Initialisers for an entry's `parameters`. */
 #define AKQI_HAS(slot) [slot] = &akqi_common_parameters[slot]
 #define AKQI_HAS_GAS                                                                               \

@@ -43,8 +43,6 @@ AKQI_FORMULA(turbulent_shear, follow_air, turbulent, size_alone, shear);
 
 static const akqi_parameter shear_rate = {"shear_rate", 1, AKQI_POSITIVE_RANGE,
                                           .may_be_zero = true};
-static const akqi_parameter dissipation = {"dissipation", 0.001, AKQI_POSITIVE_RANGE,
-                                           .may_be_zero = true};
 
 static akqi_traits shear_traits(const double *parameter) {
     (void)parameter;
@@ -52,7 +50,7 @@ static akqi_traits shear_traits(const double *parameter) {
 }
 
 AKQI_ENTRY(laminar_shear, .parameters = {[SHEAR_RATE] = &shear_rate}, .traits = shear_traits);
-AKQI_ENTRY(turbulent_shear, .parameters = {AKQI_HAS_GAS, [DISSIPATION] = &dissipation},
+AKQI_ENTRY(turbulent_shear, .parameters = {AKQI_HAS_GAS, [DISSIPATION] = &akqi_dissipation},
            .traits = shear_traits);
 
 #endif

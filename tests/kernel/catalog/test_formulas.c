@@ -21,6 +21,8 @@ static void vary(akq_kernel *kernel, uint64_t *seed, double factor) {
         value = fmin(fmax(value * log_uniform(seed, 1 / factor, factor), 1e-30), 1e30);
         if (strcmp(name, "fractal_dimension") == 0) {
             value = uniform(seed, 1, 3);
+        } else if (strcmp(name, "sticking") == 0) {
+            value = fmin(value, 10);
         } else if (strcmp(name, "mean_free_path") == 0 && uniform(seed, 0, 1) < 0.3) {
             value = 0;
         }
