@@ -6,7 +6,7 @@ C_FILES := $(filter %.c %.h %.cpp,$(LINTED))
 PYTHON_FILES := $(filter %.py,$(LINTED))
 SHELL_FILES := $(filter %.sh .ci/run,$(LINTED))
 
-TIDY_FLAGS = -Iinclude -Isrc -Itests -Iexamples $(LAPACK_CFLAGS) -Wall -Wextra \
+TIDY_FLAGS = -Iinclude -Isrc -Itests -Iexamples $(LAPACK_OPTIONS) -Wall -Wextra \
     $(if $(filter %.cpp,$<),-std=c++17,-std=c11)
 TIDY_STAMPS := $(patsubst %,$(BUILD)/lint/%.plain,$(filter %.c %.cpp,$(C_FILES))) \
     $(foreach isa,$(VECTOR_ISAS),$(patsubst %,$(BUILD)/lint/%.$(isa),$(filter %.lanes.c,$(C_FILES))))

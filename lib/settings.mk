@@ -15,7 +15,7 @@ IS_SILENT := $(findstring s,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 say = $(QUIET)$(if $(QUIET),$(if $(IS_SILENT),,printf '  %-7s %s\n' $(1) $(call quote,$(or $(2),$(@:$(BUILD)/%=%))); ))
 
 # A bare `make install` installs what was built, even if sudo has dropped the settings.
-LIBRARY_SETTINGS := CC CPPFLAGS CFLAGS LDFLAGS LAPACK_CFLAGS LAPACK_LIBS
+LIBRARY_SETTINGS := CC CPPFLAGS CFLAGS LDFLAGS LAPACK_CFLAGS LAPACK_HEADER LAPACK_LIBS
 ifeq ($(MAKECMDGOALS),install)
 $(foreach name,$(LIBRARY_SETTINGS),$(if $(call is_given,$(name)),,\
     $(if $(wildcard $(BUILD)/settings/$(name)),$(eval $(name) := $$(call recorded,$(name))))))
@@ -38,19 +38,31 @@ endif
 ifeq ($(call is_given,LAPACK_LIBS),)
 LAPACK_LIBS := $(or $(call ask_pkg_config,--libs lapacke),-llapacke)
 endif
+LAPACK_OPTIONS = $(LAPACK_CFLAGS) $(if $(LAPACK_HEADER),'-DAKQI_LAPACK_HEADER=<$(LAPACK_HEADER)>')
 
 # These flags change results, and some link in code that sets the floating-point mode of the whole
-# host program, which no later flag undoes. They are dropped.
+# host program, which no later flag undoes. They are dropped. The last line is Intel's.
 UNSAFE_FLAGS := -ffast-math -funsafe-math-optimizations -fassociative-math -freciprocal-math \
     -ffinite-math-only -fno-signed-zeros -fcx-limited-range -fcx-fortran-rules -fapprox-func \
     -fsingle-precision-constant -fno-honor-% -ffp-model=% -fdenormal-fp-math=% -mrecip% \
-    -mdaz-ftz -mpc32 -mpc64 -mpc80 -mfpmath=387 -mlong-double-%
+    -mdaz-ftz -mpc32 -mpc64 -mpc80 -mfpmath=387 -mlong-double-% \
+    -fast -fp-model=% -ftz -no-prec-div -no-prec-sqrt -fast-transcendentals -fimf-%
+made_safe = $(patsubst -Ofast,-O3,$(filter-out $(UNSAFE_FLAGS),$(subst -fp-model ,-fp-model=,$(1))))
 $(foreach name,CC CPPFLAGS CFLAGS CXXFLAGS FFLAGS LDFLAGS,\
-    $(eval override $(name) := $$(patsubst -Ofast,-O3,$$(filter-out $$(UNSAFE_FLAGS),$$($(name))))))
+    $(eval override $(name) := $$(call made_safe,$$(strip $$($(name))))))
 
-# These follow CFLAGS, because the results depend on them.
-REQUIRED_CFLAGS := -std=c11 -fno-fast-math -ffp-contract=off -fno-math-errno -ftrapping-math
-C_OPTIONS = -Iinclude $(CPPFLAGS) -Wall -Wextra $(CFLAGS) $(REQUIRED_CFLAGS)
+# $(call accepted,FLAGS) gives those that the compiler takes without a word, since some compilers
+# only warn of a flag that they ignore. They are tried together first, which is quicker.
+complaint = $(shell echo 'int akqi_probe;' | $(CC) $(1) -S -o /dev/null -x c - 2>&1 || echo failed)
+if_accepted = $(if $(filter-out $(call complaint,),$(call complaint,$(1))),,$(1))
+accepted = $(strip $(if $(call complaint,$(1)),$(foreach flag,$(1),$(call if_accepted,$(flag))),$(1)))
+
+# These follow CFLAGS, because the results depend on them. Intel's compilers need the first, because
+# their default is -fp-model=fast.
+REQUIRED_CFLAGS := $(strip $(call if_accepted,-fp-model=precise) \
+    $(call accepted,-std=c11 -fno-fast-math -ffp-contract=off -fno-math-errno -ftrapping-math))
+WARNINGS := $(call accepted,-Wall -Wextra)
+C_OPTIONS = -Iinclude $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(REQUIRED_CFLAGS)
 
 # $(call settings,NAMES) gives files to depend on, each rewritten when its variable has changed.
 define record_setting

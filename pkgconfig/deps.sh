@@ -54,7 +54,7 @@ find_missing() {
     report=
     need library "gcc libc6-dev" "a C compiler" links stdlib.h abort
     need library liblapacke-dev "LAPACKE with its header" \
-        links lapacke.h LAPACKE_dsterf_work "$LAPACK_CFLAGS $LAPACK_LIBS -lm"
+        links rule/lapacke_header.h LAPACKE_dsterf_work "-Isrc $LAPACK_OPTIONS $LAPACK_LIBS -lm"
     need test check "the Check test framework" \
         links check.h srunner_create "$CHECK_CFLAGS $CHECK_LIBS"
     need install pkg-config pkg-config has $PKG_CONFIG
@@ -72,7 +72,7 @@ find_missing() {
     for linter in clang-format clang-tidy shellcheck flake8 mypy; do
         need lint $linter $linter has $linter
     done
-    for tool in clang cmake gcovr git valgrind; do
+    for tool in busybox ccache clang cmake gcovr git valgrind; do
         need ci $tool $tool has $tool
     done
     need ci "gcc-aarch64-linux-gnu libc6-dev-arm64-cross" "gcc for aarch64" has aarch64-linux-gnu-gcc

@@ -16,14 +16,38 @@ for_pkg_config() {
     esac | sed 's/[ #]/\\&/g'
 }
 
+# relative FROM TO: the path from one absolute folder to another, by their names alone.
+relative() {
+    FROM=$1 TO=$2 awk '
+    function steps(path, step,    part, parts, n, i) {
+        parts = split(path, part, "/")
+        for (i = 1; i <= parts; i++) {
+            if (part[i] == "..") n -= (n > 0)
+            else if (part[i] != "" && part[i] != ".") step[++n] = part[i] "/"
+        }
+        return n + 0
+    }
+    BEGIN {
+        up = steps(ENVIRON["FROM"], from)
+        down = steps(ENVIRON["TO"], to)
+        for (shared = 0; shared < up && shared < down && from[shared + 1] == to[shared + 1];) shared++
+        for (i = shared + 1; i <= up; i++) path = path "../"
+        for (i = shared + 1; i <= down; i++) path = path to[i]
+        print (path == "" ? "." : substr(path, 1, length(path) - 1))
+    }'
+}
+
+# Assigned first, because a failure within an argument would go unnoticed.
+path_to_includedir=$(relative "$libdir" "$includedir")
 pointer_size=$(echo __SIZEOF_POINTER__ | $CC -E -P -x c - | tr -cd 0-9)
+: "${pointer_size:?the compiler did not give the size of a pointer}"
 
 replace VERSION "$VERSION" |
     replace MAJOR "$MAJOR" |
     replace PREFIX "$(for_pkg_config "$prefix")" |
     replace LIBDIR "$(for_pkg_config "$libdir")" |
     replace INCLUDEDIR "$(for_pkg_config "$includedir")" |
-    replace LIBDIR_TO_INCLUDEDIR "$(realpath -ms --relative-to="$libdir" "$includedir")" |
+    replace LIBDIR_TO_INCLUDEDIR "$path_to_includedir" |
     replace INSTALLED_LIBDIR "$libdir" |
     replace POINTER_SIZE "$pointer_size" |
     replace LAPACK_STATIC_LIBS "$LAPACK_STATIC_LIBS"

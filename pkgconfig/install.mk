@@ -6,6 +6,17 @@ libdir ?= $(prefix)/lib
 includedir ?= $(prefix)/include
 INSTALL ?= install
 
+# Not every shell expands the ~ of PREFIX=~/folder, and the package files need absolute paths.
+# $(wildcard) expands ~ and ~user.
+first_step = $(firstword $(subst /, ,$(1)))
+home = $(or $(wildcard $(1)),$(error There is no home folder $(1)))
+from_home = $(call home,$(call first_step,$(1)))$(subst ^$(call first_step,$(1)),,^$(1))
+starts_with = $(filter $(1)%,$(firstword $(2)))
+absolute = $(if $(call starts_with,~,$(1)),$(call from_home,$(1)),$(if \
+    $(call starts_with,/,$(1)/),,$(CURDIR)/)$(1))
+$(foreach name,prefix libdir includedir DESTDIR,\
+    $(eval override $(name) := $$(call absolute,$$($(name)))))
+
 # What a fully static program needs after -lakquad. LAPACK is Fortran, and lapacke.pc leaves out
 # the Fortran runtime; libquadmath exists on some processors only.
 if_linkable = $(if $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a)),-l$(1))

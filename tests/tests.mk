@@ -17,7 +17,7 @@ TEST_PROGRAM := $(BUILD)/tests/run
 $(TEST_OBJECTS): $(BUILD)/%.o: %.c $(call settings,$(LIBRARY_SETTINGS) CHECK_CFLAGS) \
     | $(call needs,library) $(call needs,test)
 	@mkdir -p $(@D)
-	$(call say,CC)$(CC) -Isrc -Itests $(C_OPTIONS) $(LAPACK_CFLAGS) $(CHECK_CFLAGS) \
+	$(call say,CC)$(CC) -Isrc -Itests $(C_OPTIONS) $(LAPACK_OPTIONS) $(CHECK_CFLAGS) \
 	    -pthread -MMD -MP -c $< -o $@
 
 $(TEST_PROGRAM): $(TEST_OBJECTS) $(STATIC) $(call settings,TEST_OBJECTS TEST_WRAPS CHECK_LIBS)
@@ -41,8 +41,8 @@ BENCH_OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard tests/bench/*.cpp))
 
 $(BENCH_OBJECTS): $(BUILD)/%.o: %.cpp $(call settings,CXX CPPFLAGS) | $(call needs,bench)
 	@mkdir -p $(@D)
-	$(call say,CXX)$(CXX) -std=c++17 -Iinclude -Itests -Iexamples $(CPPFLAGS) $(LAPACK_CFLAGS) \
-	    -Wall -Wextra -O2 -g -pthread -MMD -MP -c $< -o $@
+	$(call say,CXX)$(CXX) -std=c++17 -Iinclude -Isrc -Itests -Iexamples $(CPPFLAGS) \
+	    $(LAPACK_OPTIONS) -Wall -Wextra -O2 -g -pthread -MMD -MP -c $< -o $@
 
 $(BUILD)/tests/bench/run: $(BENCH_OBJECTS) $(SHARED) $(call settings,USE_SHARED)
 	$(call say,LINK)$(CXX) $(LDFLAGS) $(BENCH_OBJECTS) $(USE_SHARED) $(LAPACK_LIBS) \

@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# The suite on OpenBLAS. Every other step runs on the machine's LAPACK, by default the reference.
+# The suite on OpenBLAS, and what the manual says of its threads and of ILP64. Every other step runs
+# on the machine's LAPACK, by default the reference.
 source "$(dirname "$0")/../step.sh"
 
-unpack amd64 libopenblas0-serial
-build "$work/tests/run"
+unpack amd64 libopenblas0-serial libopenblas0-pthread liblapacke64 liblapack64-3 libblas64-3 \
+    libtmglib64-3
+build all "$work/tests/run"
 
 # run_on FOLDERS: the suite, with proof that liblapack.so.3 comes from the first folder.
 run_on() {
@@ -13,7 +15,22 @@ run_on() {
 }
 
 system=/usr/lib/x86_64-linux-gnu
-run_on "$PWD/$work/root$system/openblas-serial"
+unpacked=$PWD/$work/root$system
+run_on "$unpacked/openblas-serial"
 if [[ $(realpath $system/liblapack.so.3) != $system/lapack/* ]]; then
     run_on "$system/lapack:$system/blas"
 fi
+
+# threads_with FOLDER COUNT: the threads of a process that has only loaded the library.
+threads_with() {
+    LD_LIBRARY_PATH=$unpacked/$1 OPENBLAS_NUM_THREADS=$2 LD_PRELOAD=$work/lib/libakquad.so.1 \
+        awk '/^Threads:/ { print $2 }' /proc/self/status
+}
+(($(threads_with openblas-serial 2) == 1)) || fail "a serial LAPACK starts threads"
+(($(threads_with openblas-pthread 1) == 1)) || fail "OPENBLAS_NUM_THREADS=1 starts threads"
+(($(threads_with openblas-pthread 2) == 2 || $(nproc) == 1)) || fail "OpenBLAS starts no pool"
+
+echo "Built against an ILP64 LAPACK."
+export LD_LIBRARY_PATH=$unpacked:$unpacked/lapack64:$unpacked/blas64
+build BUILD="$work/ilp64" LAPACK_CFLAGS=-DLAPACK_ILP64 LAPACK_LIBS="$unpacked/liblapacke64.so.3" \
+    SUITES=rule test

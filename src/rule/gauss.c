@@ -7,10 +7,10 @@
  * derivative: eigenvectors would lose the small ones. */
 #include "rule/gauss.h"
 
-#include <lapacke.h>
 #include <stdlib.h>
 
 #include "core/status.h"
+#include "rule/lapacke_header.h"
 #include "rule/recurrence.h"
 
 enum { MAX_PASSES = 8 };

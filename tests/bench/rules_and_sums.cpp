@@ -3,10 +3,10 @@
 #include <vector>
 
 #include <gsl/gsl_integration.h>
-#include <lapacke.h>
 
 #include "bench.h"
 #include "kernels.h"
+#include "rule/lapacke_header.h"
 
 namespace bench {
 namespace {

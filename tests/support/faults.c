@@ -1,9 +1,10 @@
 #include "support/faults.h"
 
-#include <lapacke.h>
 #include <malloc.h>
 #include <math.h>
 #include <stdbool.h>
+
+#include "rule/lapacke_header.h"
 
 #define LARGEST_BLOCK ((size_t)64 << 20)
 
