@@ -1,0 +1,152 @@
+/* A spectrum of bins, within each of which the number is uniform in ln v. */
+#include <string.h>
+
+#include "core/environment.h"
+#include "core/status.h"
+#include "kernel/kernel.h"
+#include "spectrum/spectrum.h"
+
+enum { MOST_BINS = 100000 };
+
+static const double *edges(const akq_spectrum *s) {
+    return (const double *)s->data;
+}
+
+static const double *numbers(const akq_spectrum *s) {
+    return edges(s) + s->count + 1;
+}
+
+/* ln(upper / lower), to full relative accuracy however near they are. */
+static double log_width(double lower, double upper) {
+    return upper < 2 * lower ? log1p((upper - lower) / lower) : akqi_log_ratio(upper, lower);
+}
+
+/* How many of the edges are at or below v. */
+static size_t edges_up_to(const akq_spectrum *s, double v) {
+    size_t low = 0;
+    size_t high = s->count + 1;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (edges(s)[middle] <= v) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static double number_per_log(const akq_spectrum *s, size_t bin) {
+    return numbers(s)[bin] / log_width(edges(s)[bin], edges(s)[bin + 1]);
+}
+
+/* ∫ v^order n(v) dv between two volumes. */
+static long double content_between(const akq_spectrum *s, double from, double to, double order) {
+    const double *edge = edges(s);
+    const size_t passed = edges_up_to(s, from);
+    long double sum = 0;
+    for (size_t i = passed > 0 ? passed - 1 : 0; i < s->count && edge[i] < to; i++) {
+        if (numbers(s)[i] > 0) {
+            const double lower = fmax(from, edge[i]);
+            const double upper = fmin(to, edge[i + 1]);
+            const double width = log_width(lower, upper);
+            const double fall = -fabs(order) * width;
+            const double mean = fall < -1e-20 ? expm1(fall) / fall : 1;
+            sum += powl(order > 0 ? upper : lower, order) * mean * numbers(s)[i] *
+                   (width / log_width(edge[i], edge[i + 1]));
+        }
+    }
+    return sum;
+}
+
+static akq_status bins_density(const akq_spectrum *s, size_t n, const double *v, double *density) {
+    for (size_t i = 0; i < n; i++) {
+        const size_t passed = edges_up_to(s, v[i]);
+        density[i] = passed == 0 || passed > s->count ? 0 : number_per_log(s, passed - 1) / v[i];
+    }
+    return AKQ_OK;
+}
+
+static akq_status bins_moment(const akq_spectrum *s, double order, double *moment) {
+    *moment = (double)content_between(s, 0, INFINITY, order);
+    return AKQ_OK;
+}
+
+static akq_status bins_bins(const akq_spectrum *s, size_t bins, const double *edge, double order,
+                            double *content) {
+    for (size_t i = 0; i < bins; i++) {
+        content[i] = (double)content_between(s, edge[i], edge[i + 1], order);
+    }
+    return AKQ_OK;
+}
+
+static akqi_interval bins_range(const akq_spectrum *s, double below, double above) {
+    (void)below;
+    (void)above;
+    return (akqi_interval){log(edges(s)[0]), log(edges(s)[s->count])};
+}
+
+typedef struct bin_profile {
+    long double top_share; /* the share of M1 that the bin would hold at its upper edge */
+    double width;
+} bin_profile;
+
+static double share_in_bin(double t, const void *data) {
+    const bin_profile *bin = data;
+    return (double)(bin->top_share * exp((t - 1) * bin->width));
+}
+
+static akq_status bins_deposit(const akq_spectrum *s, akqi_nodes *nodes) {
+    akqi_cell_rule rule;
+    AKQI_TRY(akqi_make_cell_rule(&rule));
+    const double *edge = edges(s);
+    const double step = nodes->grid.step;
+    for (size_t i = 0; i < s->count; i++) {
+        if (numbers(s)[i] > 0) {
+            const bin_profile bin = {(long double)numbers(s)[i] * edge[i + 1] / s->volume,
+                                     log_width(edge[i], edge[i + 1])};
+            akqi_deposit_profile(nodes, &rule, akqi_log_ratio(edge[i], nodes->grid.unit) / step,
+                                 bin.width / step, share_in_bin, &bin);
+        }
+    }
+    return AKQ_OK;
+}
+
+static const akqi_form form_of_bins = {bins_density, bins_moment, bins_bins, bins_range,
+                                       bins_deposit};
+
+/* The first and the last bin hold particles. */
+static akq_status make(size_t bins, const double *edge, const double *number, akq_spectrum **s) {
+    AKQI_TRY(akqi_allocate_spectrum(&form_of_bins, bins, (2 * bins + 1) * sizeof(double), s));
+    double *data = (double *)(*s)->data;
+    memcpy(data, edge, (bins + 1) * sizeof(double));
+    memcpy(data + bins + 1, number, bins * sizeof(double));
+    akqi_features *features = &(*s)->features;
+    features->least_volume = edge[0];
+    long double total = 0;
+    for (size_t i = 0; i < bins; i++) {
+        const double deviation = log_width(edge[i], edge[i + 1]) / sqrt(12);
+        akqi_note_peak(features, edge[i + 1], deviation);
+        features->finest_width = fmin(features->finest_width, deviation);
+        total += number[i];
+    }
+    return akqi_complete_start(total, content_between(*s, 0, INFINITY, 1), s);
+}
+
+akq_status akq_spectrum_new_binned(size_t bins, const double *edge, const double *number,
+                                   akq_spectrum **s) {
+    AKQI_REQUIRE_POINTER(s);
+    *s = NULL;
+    AKQI_REQUIRE_COUNT(bins, 1, MOST_BINS);
+    AKQI_TRY(akqi_check_volumes("edge", bins + 1, edge));
+    AKQI_TRY(akqi_check_edges(bins, edge));
+    AKQI_TRY(akqi_check_numbers(bins, number));
+    size_t first = 0;
+    while (number[first] == 0) {
+        first++;
+    }
+    while (number[bins - 1] == 0) {
+        bins--;
+    }
+    AKQI_RETURN_GUARDED(make(bins - first, edge + first, number + first, s));
+}

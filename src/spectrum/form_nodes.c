@@ -1,0 +1,246 @@
+/* A result of the solver: shares of the volume on nodes. A moment is a sum over the nodes, and the
+ * density is their interpolant in ln v, of the highest order whatever order made them. */
+#include <float.h>
+#include <stdlib.h>
+
+#include "core/status.h"
+#include "spectrum/spectrum.h"
+
+enum { REACH = AKQI_MOST_ORDER / 2 }; /* how many steps the interpolant passes the last node by */
+
+/* A moment that the error bound does not cover is refused if the nodes within this much ln v of an
+ * end hold more than END_SHARE of it. Tuned on orders from -1 to 6 of the closed forms. */
+#define END_LENGTH 2.0
+#define END_SHARE 1e-3
+
+akqi_nodes akqi_nodes_of(const akq_spectrum *s) {
+    return (akqi_nodes){s->grid, s->first, (int)s->count, (double *)s->data};
+}
+
+static double position_of(const akqi_grid *grid, double v) {
+    return akqi_log_ratio(v, grid->unit) / grid->step;
+}
+
+static akq_status nodes_density(const akq_spectrum *s, size_t n, const double *v, double *density) {
+    const akqi_nodes nodes = akqi_nodes_of(s);
+    const akqi_lagrange lagrange = akqi_make_lagrange(AKQI_MOST_ORDER);
+    for (size_t i = 0; i < n; i++) {
+        const double position = position_of(&s->grid, v[i]);
+        const bool is_inside = v[i] >= s->features.least_volume && position >= s->first;
+        const long double share = is_inside ? akqi_interpolate(&nodes, &lagrange, position) : 0;
+        density[i] = share > 0 ? (double)(share * s->volume / s->grid.step / v[i] / v[i]) : 0;
+    }
+    return AKQ_OK;
+}
+
+static long double moment_unit(const akq_spectrum *s, double order) {
+    return s->volume * powl(s->grid.unit, (long double)order - 1);
+}
+
+/* AKQ_ETOL if a moment beyond the orders from 0 to 2 rests on a tail that the solver cut off. */
+static akq_status check_tail(const akqi_nodes *nodes, double order, long double whole) {
+    if ((order >= 0 && order <= 2) || !isfinite(whole)) {
+        return AKQ_OK;
+    }
+    akqi_nodes end = *nodes;
+    end.count = (int)fmin(ceil(END_LENGTH / nodes->grid.step), nodes->count);
+    if (order > 0) {
+        end.first += nodes->count - end.count;
+        end.share += nodes->count - end.count;
+    }
+    if (fabsl(akqi_nodes_moment(&end, order)) <= END_SHARE * whole) {
+        return AKQ_OK;
+    }
+    return AKQI_FAIL(AKQ_ETOL,
+                     "the moment of order %g rests on the %s sizes, where the result is cut off; "
+                     "its error is bounded for the orders from 0 to 2",
+                     order, order > 0 ? "largest" : "smallest");
+}
+
+static akq_status nodes_moment(const akq_spectrum *s, double order, double *moment) {
+    const akqi_nodes nodes = akqi_nodes_of(s);
+    const long double whole = akqi_nodes_moment(&nodes, order);
+    *moment = order == 1 ? s->volume : (double)(whole * moment_unit(s, order));
+    return isfinite(*moment) ? check_tail(&nodes, order, whole) : AKQ_OK;
+}
+
+/* The integral of the interpolant from far below up to a position, which must not fall from one
+ * call to the next. Over all positions it is the sum of the values. */
+typedef struct cumulative {
+    akqi_nodes values;
+    akqi_lagrange lagrange;
+    akqi_cell_rule rule;
+    int node; /* how far `sum` has come */
+    long double sum;
+} cumulative;
+
+static double within_cell(const cumulative *c, double length) {
+    double sum = 0;
+    for (int k = 0; k < AKQI_CELL_POINTS; k++) {
+        sum += c->rule.weight[k] *
+               akqi_interpolate(&c->values, &c->lagrange, c->node + length * c->rule.node[k]);
+    }
+    return length * sum;
+}
+
+static long double integrate_up_to(cumulative *c, double position) {
+    for (; c->node + 1 <= position; c->node++) {
+        c->sum += within_cell(c, 1);
+    }
+    return c->sum + within_cell(c, position - c->node);
+}
+
+/* The bins are differences of the cumulative, made monotone. Clipping each bin at 0 instead would
+ * add the ripple's whole size to their sum. */
+static void fill_bins(const akq_spectrum *s, cumulative *c, size_t bins, const double *edge,
+                      double whole, double *content) {
+    long double passed = 0;
+    for (size_t i = 0; i <= bins; i++) {
+        const double position = position_of(&s->grid, edge[i]);
+        long double below = 0;
+        if (position >= s->first + (int)s->count + REACH) {
+            below = 1;
+        } else if (edge[i] > s->features.least_volume && position > c->node) {
+            below = integrate_up_to(c, position);
+        }
+        below = fminl(fmaxl(below, passed), 1);
+        if (i > 0) {
+            content[i - 1] = (double)((below - passed) * fmax(whole, 0));
+        }
+        passed = below;
+    }
+}
+
+static akq_status nodes_bins(const akq_spectrum *s, size_t bins, const double *edge, double order,
+                             double *content) {
+    const akqi_nodes nodes = akqi_nodes_of(s);
+    cumulative c = {nodes, akqi_make_lagrange(AKQI_MOST_ORDER), .node = s->first - REACH};
+    AKQI_TRY(akqi_make_cell_rule(&c.rule));
+    c.values.share = malloc(s->count * sizeof(double));
+    if (c.values.share == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu nodes", s->count);
+    }
+    const long double sum = akqi_nodes_moment(&nodes, order);
+    const long double slope = ((long double)order - 1) * s->grid.step;
+    for (int k = 0; k < nodes.count; k++) {
+        c.values.share[k] = (double)(nodes.share[k] * expl(slope * (s->first + k)) / sum);
+    }
+    const double whole = (double)(sum * moment_unit(s, order));
+    fill_bins(s, &c, bins, edge, whole, content);
+    free(c.values.share);
+    if (!isfinite(whole)) {
+        return AKQI_FAIL(AKQ_ERANGE, "the moment of order %g does not fit a double", order);
+    }
+    return check_tail(&nodes, order, sum);
+}
+
+/* The first node, going up or down from an end, at which Σ |share| (v/unit)^(order - 1) passes that
+ * part of the moment. */
+static int first_significant(const akqi_nodes *nodes, int direction, double order, double part) {
+    const double most = part * (double)akqi_nodes_moment(nodes, order);
+    int k = direction > 0 ? 0 : nodes->count - 1;
+    double sum = 0;
+    for (int left = nodes->count; left > 1; left--, k += direction) {
+        sum += fabs(nodes->share[k]) * exp((order - 1) * (nodes->first + k) * nodes->grid.step);
+        if (sum > most) {
+            break;
+        }
+    }
+    return nodes->first + k;
+}
+
+/* The top is cut far out, since it may hold a few giants of the first start. */
+static akqi_interval nodes_range(const akq_spectrum *s, double below, double above) {
+    const akqi_nodes nodes = akqi_nodes_of(s);
+    const int from = first_significant(&nodes, 1, 0, below) - REACH;
+    const int to = first_significant(&nodes, -1, 2, above * above) + REACH;
+    const double origin = log(s->grid.unit);
+    return (akqi_interval){origin + from * s->grid.step, origin + to * s->grid.step};
+}
+
+typedef struct cell_profile {
+    akqi_nodes nodes;
+    akqi_lagrange lagrange;
+    int node;
+} cell_profile;
+
+static double share_in_cell(double t, const void *data) {
+    const cell_profile *cell = data;
+    return akqi_interpolate(&cell->nodes, &cell->lagrange, cell->node + t);
+}
+
+static akq_status nodes_deposit(const akq_spectrum *s, akqi_nodes *nodes) {
+    akqi_cell_rule rule;
+    AKQI_TRY(akqi_make_cell_rule(&rule));
+    const double origin = position_of(&nodes->grid, s->grid.unit);
+    const double length = s->grid.step / nodes->grid.step;
+    cell_profile cell = {akqi_nodes_of(s), akqi_make_lagrange(AKQI_MOST_ORDER), s->first - REACH};
+    for (; cell.node < s->first + (int)s->count + REACH; cell.node++) {
+        akqi_deposit_profile(nodes, &rule, origin + cell.node * length, length, share_in_cell,
+                             &cell);
+    }
+    return AKQ_OK;
+}
+
+static const akqi_form form_of_nodes = {nodes_density, nodes_moment, nodes_bins, nodes_range,
+                                        nodes_deposit};
+
+akq_status akqi_spectrum_of_nodes(const akqi_nodes *nodes, double volume,
+                                  const akqi_features *features, akq_spectrum **s) {
+    const size_t count = (size_t)nodes->count;
+    AKQI_TRY(akqi_allocate_spectrum(&form_of_nodes, count, count * sizeof(double), s));
+    (*s)->grid = nodes->grid;
+    (*s)->first = nodes->first;
+    (*s)->volume = volume;
+    (*s)->features = *features;
+    (*s)->features.one_size = 0; /* it has been spread over the nodes */
+    const akqi_nodes copy = akqi_nodes_of(*s);
+    const double sum = (double)akqi_nodes_moment(nodes, 1); /* 1, but for rounding */
+    for (size_t k = 0; k < count; k++) {
+        copy.share[k] = nodes->share[k] / sum;
+    }
+    (*s)->number = (double)(akqi_nodes_moment(&copy, 0) * moment_unit(*s, 0));
+    return AKQ_OK;
+}
+
+/* The difference of a moment is a smooth function of its order, so a few orders speak for all. */
+static double moments_difference(const akqi_nodes *coarse, const akqi_nodes *fine) {
+    const double log_units = akqi_log_ratio(coarse->grid.unit, fine->grid.unit);
+    double worst = 0;
+    for (int thirds = 0; thirds <= 6; thirds++) {
+        const double order = thirds / 3.0;
+        const long double ratio = akqi_nodes_moment(coarse, order) / akqi_nodes_moment(fine, order);
+        const double difference = (double)fabsl(ratio * exp((order - 1) * log_units) - 1);
+        worst = fmax(worst, isnan(difference) ? INFINITY : difference);
+    }
+    return worst;
+}
+
+akqi_errors akqi_difference(const akq_spectrum *coarse, const akq_spectrum *fine) {
+    const akqi_nodes a = akqi_nodes_of(coarse);
+    const akqi_nodes b = akqi_nodes_of(fine);
+    const akqi_lagrange lagrange = akqi_make_lagrange(AKQI_MOST_ORDER);
+    const double origin = position_of(&a.grid, b.grid.unit);
+    const double length = b.grid.step / a.grid.step;
+    double sum = 0;
+    for (int k = 0; k < b.count; k++) {
+        const double share = akqi_interpolate(&a, &lagrange, origin + (b.first + k) * length);
+        sum += fabs(share * length - b.share[k]);
+    }
+    return (akqi_errors){moments_difference(&a, &b), sum};
+}
+
+/* The last peak that stands out is deviation² wide in ln v. */
+double akqi_unresolved_share(const akq_spectrum *s) {
+    const akqi_features *features = &s->features;
+    if (s->grid.step <= features->peak_deviation * features->peak_deviation) {
+        return 0;
+    }
+    const akqi_nodes nodes = akqi_nodes_of(s);
+    const double end = position_of(&s->grid, features->peaks_end);
+    double sum = 0;
+    for (int k = 0; k < nodes.count && nodes.first + k <= end + 1; k++) {
+        sum += fabs(nodes.share[k]);
+    }
+    return sum;
+}

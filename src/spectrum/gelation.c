@@ -1,0 +1,115 @@
+/* 1. Toward gelation M2 grows as a power of the time that is left, so M2 / (dM2/dt) runs linearly
+ *    to 0. Its first three Taylor terms give that zero.
+ * 2. A kernel that outgrows the larger volume lets the far tail run away before M2 shows it. The
+ *    largest particles then grow by a factor e in a vanishing part of the time so far.
+ * 3. Either sign counts only if the kernel keeps growing faster than the volume, far beyond the
+ *    sizes at hand. Long's kernel, for one, does so for a while and then slows down. */
+#include "spectrum/gelation.h"
+
+#include "core/status.h"
+#include "distribution/distribution.h"
+#include "kernel/kernel.h"
+
+/* These are tuned, on (v w)^a for a from 0.55 to 1 and on `sd`. No error bound rests on them. */
+#define NEAR_GEL 3e-3       /* the part of the time that may be left when a gel time is given, */
+#define FAR_GROWN 1e12      /* unless M2 has grown by this factor while the estimates agreed */
+#define SETTLED 1e-3        /* how well they must agree */
+#define AT_GEL 1e-6         /* a time this near the gel time counts as at it */
+#define RUNAWAY_FOLDS 300.0 /* the speed in ln v of a runaway, times the time so far */
+#define LEAST_EXCESS 1e-3   /* by which a power must pass 1 */
+
+enum { PROBES = 11 };
+#define PROBE_RATIO 1e4
+
+/* The least power by which a line of values grows, as far as they are finite; 0 if none are. */
+static double least_power(const double *beta, int count) {
+    double least = INFINITY;
+    for (int k = 1; k < count && isfinite(beta[k]); k++) {
+        const double power = beta[k - 1] > 0 ? log(beta[k] / beta[k - 1]) / log(PROBE_RATIO) : 0;
+        least = power >= least ? least : power;
+    }
+    return isfinite(least) ? least : 0;
+}
+
+/* What the kernel allows from this volume up: by its degree, and by its power in the larger volume
+ * when the smaller is `typical`. */
+static akq_status probe_kernel(const akq_kernel *kernel, double volume, double typical,
+                               akqi_gel *allowed) {
+    double v[2 * PROBES];
+    double w[2 * PROBES];
+    double beta[2 * PROBES];
+    int count = 0;
+    while (count < PROBES && volume * pow(PROBE_RATIO, count) < AKQI_MOST_VOLUME) {
+        count++;
+    }
+    *allowed = AKQI_NO_GEL;
+    if (count < 2) {
+        return AKQ_OK;
+    }
+    for (int k = 0; k < count; k++) {
+        v[k] = v[count + k] = volume * pow(PROBE_RATIO, k);
+        w[k] = v[k] / 3;
+        w[count + k] = typical;
+    }
+    AKQI_TRY(akqi_kernel_pairs(kernel, 2 * (size_t)count, v, w, beta));
+    /* The first ratio of volumes may be too small to show the power in the larger one. */
+    if (least_power(beta + count + 1, count - 1) > 1 + LEAST_EXCESS) {
+        *allowed = AKQI_RUNS_AWAY;
+    } else if (least_power(beta, count) > 1 + LEAST_EXCESS) {
+        *allowed = AKQI_GELS;
+    }
+    return AKQ_OK;
+}
+
+/* Whether M2 foretells a gel time that `wanted` is not before. */
+static bool second_moment_diverges(akqi_gel_watch *watch, const akqi_series *series, double now,
+                                   double wanted) {
+    const double m2 = akqi_term_moment(series, 0, 2);
+    const double slope = akqi_term_moment(series, 1, 2) / m2;
+    const double bend = 2 * akqi_term_moment(series, 2, 2) / m2;
+    const double left = series->time_unit * slope / (bend - slope * slope);
+    if (!(slope > 0 && left > 0 && isfinite(left))) {
+        *watch = (akqi_gel_watch){.cleared_volume = watch->cleared_volume};
+        return false;
+    }
+    watch->time = now + left;
+    if (watch->left == 0 || left < watch->left / 2) {
+        watch->earlier[1] = watch->earlier[0];
+        watch->earlier[0] = watch->time;
+        watch->left = left;
+    }
+    const double drift = fabs(watch->time - watch->earlier[1]);
+    if (drift > SETTLED * watch->time) {
+        watch->unsettled_m2 = m2;
+        return false;
+    }
+    const bool is_near = left < NEAR_GEL * now || m2 > FAR_GROWN * watch->unsettled_m2;
+    return left < AT_GEL * now || (is_near && wanted > watch->time + 10 * drift + left);
+}
+
+akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int top, double now,
+                          double wanted, akqi_gel *verdict) {
+    const akqi_grid *grid = &series->matrix.grid;
+    const bool diverges = second_moment_diverges(watch, series, now, wanted);
+    const bool races = series->top_speed * now > RUNAWAY_FOLDS;
+    *verdict = AKQI_NO_GEL;
+    if (!diverges && !races) {
+        return AKQ_OK;
+    }
+    const double volume = grid->unit * akqi_node_ratio(grid, top);
+    if (volume <= watch->cleared_volume) {
+        return AKQ_OK;
+    }
+    akqi_gel allowed = AKQI_NO_GEL;
+    const double typical = grid->unit / akqi_term_moment(series, 0, 0);
+    AKQI_TRY(probe_kernel(series->matrix.kernel, volume, fmin(typical, volume), &allowed));
+    if (allowed == AKQI_NO_GEL) {
+        watch->cleared_volume = volume;
+    } else if (diverges) {
+        *verdict = allowed;
+    } else if (allowed == AKQI_RUNS_AWAY) {
+        *verdict = allowed;
+        watch->time = now;
+    }
+    return AKQ_OK;
+}

@@ -1,0 +1,23 @@
+/* Recognises a solution that is about to reach infinite sizes. */
+#ifndef AKQI_SPECTRUM_GELATION_H
+#define AKQI_SPECTRUM_GELATION_H
+
+#include "spectrum/series.h"
+
+typedef enum akqi_gel { AKQI_NO_GEL, AKQI_GELS, AKQI_RUNS_AWAY } akqi_gel;
+
+/* Begins as zeros. */
+typedef struct akqi_gel_watch {
+    double time;           /* the latest estimate of the gel time; 0 for none */
+    double earlier[2];     /* those from when about twice and four times as long was left */
+    double left;           /* what was left at the first of those */
+    double unsettled_m2;   /* M2 when the estimates last disagreed */
+    double cleared_volume; /* up to here the kernel is known to slow down further on */
+} akqi_gel_watch;
+
+/* Looks at the series that begins at `now`, whose nodes collide up to `top`, and says whether the
+ * time `wanted` is at or past gelation. If so, watch->time is the gel time. */
+akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int top, double now,
+                          double wanted, akqi_gel *verdict);
+
+#endif

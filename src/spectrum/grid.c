@@ -1,0 +1,124 @@
+#include "spectrum/grid.h"
+
+#include "core/status.h"
+#include "distribution/distribution.h"
+#include "rule/small.h"
+
+/* The most |ln(v / unit)|. Derived: the product of two such ratios is a double. */
+#define WIDEST_LOG_RATIO 340.0
+
+double akqi_log_ratio(double v, double w) {
+    const double ratio = v / w;
+    return isnormal(ratio) ? log(ratio) : log(v) - log(w);
+}
+
+akqi_grid akqi_make_grid(double nodes_a_decade, int order, double typical, double anchor,
+                         double phase) {
+    const double step = ldexp(rint(ldexp(log(10) / nodes_a_decade, 20)), -20);
+    const double steps = rint(akqi_log_ratio(typical, anchor) / step) - phase;
+    return (akqi_grid){(double)(anchor * expl(steps * step)), step, order};
+}
+
+int akqi_least_node(const akqi_grid *grid) {
+    const double x = fmax(akqi_log_ratio(AKQI_LEAST_VOLUME, grid->unit), -WIDEST_LOG_RATIO);
+    return (int)ceil(x / grid->step);
+}
+
+int akqi_most_node(const akqi_grid *grid) {
+    const double x = fmin(akqi_log_ratio(AKQI_MOST_VOLUME, grid->unit), WIDEST_LOG_RATIO);
+    return (int)floor(x / grid->step);
+}
+
+/* Horner's scheme in long double, which leaves the rounding far below that of the shares. */
+long double akqi_nodes_moment(const akqi_nodes *nodes, double order) {
+    const long double slope = ((long double)order - 1) * nodes->grid.step;
+    const long double ratio = expl(slope);
+    long double sum = 0;
+    for (int k = nodes->count - 1; k >= 0; k--) {
+        sum = sum * ratio + nodes->share[k];
+    }
+    return sum * expl(slope * nodes->first);
+}
+
+akqi_lagrange akqi_make_lagrange(int order) {
+    akqi_lagrange rule = {.order = order};
+    double factorial[AKQI_MOST_ORDER] = {1};
+    for (int k = 1; k < order; k++) {
+        factorial[k] = k * factorial[k - 1];
+    }
+    for (int k = 0; k < order; k++) {
+        rule.inverse[k] = (k % 2 == 0 ? -1 : 1) / (factorial[k] * factorial[order - 1 - k]);
+    }
+    return rule;
+}
+
+void akqi_lagrange_weights(const akqi_lagrange *rule, double position, double *weight) {
+    const int lowest = 1 - rule->order / 2;
+    double product = 1;
+    for (int k = 0; k < rule->order; k++) {
+        weight[k] = product * rule->inverse[k];
+        product *= position - (lowest + k);
+    }
+    product = 1;
+    for (int k = rule->order - 1; k >= 0; k--) {
+        weight[k] *= product;
+        product *= position - (lowest + k);
+    }
+}
+
+double akqi_interpolate(const akqi_nodes *nodes, const akqi_lagrange *rule, double position) {
+    const int half = rule->order / 2;
+    if (position <= nodes->first - half || position >= nodes->first + nodes->count + half) {
+        return 0;
+    }
+    const double below = floor(position);
+    const int lowest = (int)below + 1 - half - nodes->first;
+    double weight[AKQI_MOST_ORDER];
+    akqi_lagrange_weights(rule, position - below, weight);
+    double sum = 0;
+    for (int k = lowest < 0 ? -lowest : 0; k < rule->order && lowest + k < nodes->count; k++) {
+        sum += weight[k] * nodes->share[lowest + k];
+    }
+    return sum;
+}
+
+void akqi_deposit(akqi_nodes *nodes, const akqi_lagrange *rule, double position, double share) {
+    const int last = nodes->count - 1;
+    const double inside = fmin(fmax(position, nodes->first), nodes->first + last);
+    const double below = floor(inside);
+    const int lowest = (int)below + 1 - rule->order / 2 - nodes->first;
+    if (inside == below) {
+        nodes->share[(int)below - nodes->first] += share;
+        return;
+    }
+    double weight[AKQI_MOST_ORDER];
+    akqi_lagrange_weights(rule, inside - below, weight);
+    for (int k = 0; k < rule->order; k++) {
+        const int at = lowest + k;
+        nodes->share[at < 0 ? 0 : at > last ? last : at] += share * weight[k];
+    }
+}
+
+akq_status akqi_make_cell_rule(akqi_cell_rule *rule) {
+    AKQI_TRY(akqi_small_legendre(AKQI_CELL_POINTS, rule->node, rule->weight));
+    for (int k = 0; k < AKQI_CELL_POINTS; k++) {
+        rule->node[k] = (1 + rule->node[k]) / 2;
+        rule->weight[k] /= 2;
+    }
+    return AKQ_OK;
+}
+
+void akqi_deposit_profile(akqi_nodes *nodes, const akqi_cell_rule *rule, double from, double length,
+                          akqi_profile_fn *profile, const void *data) {
+    const akqi_lagrange lagrange = akqi_make_lagrange(nodes->grid.order);
+    double begin = 0;
+    for (int node = (int)floor(from) + 1; begin < 1; node++) {
+        const double end = fmin((node - from) / length, 1);
+        for (int k = 0; k < AKQI_CELL_POINTS; k++) {
+            const double t = begin + (end - begin) * rule->node[k];
+            akqi_deposit(nodes, &lagrange, from + t * length,
+                         (end - begin) * rule->weight[k] * profile(t, data));
+        }
+        begin = end;
+    }
+}

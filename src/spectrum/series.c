@@ -1,0 +1,208 @@
+#include "spectrum/series.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/status.h"
+
+enum {
+    BELOW = 2 * AKQI_BLOCK, /* nodes under the lowest block, for the deposits: over order/2 */
+    ALIGNMENT = 64,
+    PAIRS_AN_EVAL = 30 /* what a kernel value costs, roughly */
+};
+
+/* The series of e^-x to degree K is within 1 up to x = 0.37 K + 1.3. These leave it damping. */
+#define STABLE_SLOPE 0.3
+#define STABLE_OFFSET 1.0
+
+/* The largest eigenvalue of a row's transfers, over the sum of their sizes. Derived for growth by
+ * collection, which is a derivative in ln v, at orders from 8 to 24. */
+#define TRANSFER_RADIUS 0.8
+
+/* Powers of r below this are taken as 0, which keeps subnormal numbers out of the sums. */
+#define NEGLIGIBLE_POWER 1e-60
+
+static double *take(double **next, size_t count) {
+    double *taken = *next;
+    *next += count;
+    return taken;
+}
+
+static akq_status reserve(akqi_series *s, size_t needed) {
+    if (needed <= s->capacity) {
+        return AKQ_OK;
+    }
+    const size_t blocks = needed + needed / 4 + 4;
+    const size_t rows = blocks * AKQI_BLOCK;
+    const size_t count = BELOW + rows + (size_t)s->op.slots;
+    const size_t degree = (size_t)s->degree;
+    const size_t rates = degree * akqi_rates_size(&s->op, blocks);
+    const size_t doubles = (degree + 3) * count + AKQI_BLOCK +
+                           (degree + 1 + AKQI_FAR_TERMS) * rows + rates + akqi_scratch_size(blocks);
+    free(s->memory);
+    s->memory = malloc(doubles * sizeof(double) + ALIGNMENT);
+    if (s->memory == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for a time step on %zu nodes", rows);
+    }
+    double *next = (double *)s->memory + -(uintptr_t)s->memory % ALIGNMENT / sizeof(double);
+    s->terms = take(&next, (degree + 1) * count);
+    s->ratio = take(&next, count);
+    s->inverse = take(&next, count);
+    memset(take(&next, AKQI_BLOCK), 0, AKQI_BLOCK * sizeof(double));
+    s->number = take(&next, rows);
+    s->volumes = take(&next, degree * rows);
+    s->rates = take(&next, rates);
+    s->scratch = take(&next, akqi_scratch_size(blocks));
+    s->op.power = next;
+    for (int d = 0; d < (int)rows; d++) {
+        const double r = akqi_node_ratio(&s->matrix.grid, -d);
+        for (int m = 0; m < AKQI_FAR_TERMS; m++, next++) {
+            *next = m == 0 ? r : next[-1] * r > NEGLIGIBLE_POWER ? next[-1] * r : 0;
+        }
+    }
+    s->capacity = blocks;
+    s->count = 0;
+    return AKQ_OK;
+}
+
+static void place_nodes(akqi_series *s, int first, int count) {
+    for (int k = first == s->first ? s->count : 0; k < count; k++) {
+        s->ratio[k] = akqi_node_ratio(&s->matrix.grid, first + k);
+        s->inverse[k] = 1 / s->ratio[k];
+    }
+    s->first = first;
+    s->count = count;
+}
+
+static const double *rates_of_row(const akqi_series *s, size_t row) {
+    return s->rates + akqi_rates_size(&s->op, row / AKQI_BLOCK) + row % AKQI_BLOCK;
+}
+
+double akqi_loss_rate(const akqi_series *s, int node) {
+    return rates_of_row(s, (size_t)(node - s->first - BELOW))[(ptrdiff_t)s->op.slots * AKQI_BLOCK];
+}
+
+static void choose_time_unit(akqi_series *s, size_t skipped, size_t rows, double longest) {
+    const ptrdiff_t slots = s->op.slots;
+    double fastest = 0;
+    for (size_t i = skipped; i < rows; i++) {
+        const double *rate = rates_of_row(s, i);
+        double transfers = 0;
+        for (ptrdiff_t k = 0; k < slots; k++) {
+            transfers += fabs(rate[k * AKQI_BLOCK]);
+        }
+        const double radius = TRANSFER_RADIUS * transfers + fabs(rate[slots * AKQI_BLOCK]);
+        fastest = radius > fastest ? radius : fastest;
+    }
+    s->time_unit = fmin((STABLE_SLOPE * s->degree + STABLE_OFFSET) / fastest, longest);
+    s->top_speed = 0;
+    for (ptrdiff_t k = 0; k < slots; k++) {
+        const double offset = (double)(k + akqi_lowest_offset(&s->matrix.grid));
+        s->top_speed += rates_of_row(s, rows - 1)[k * AKQI_BLOCK] * offset * s->matrix.grid.step;
+    }
+}
+
+static void load_state(akqi_series *s, const akqi_nodes *state, int lowest) {
+    memset(s->terms, 0, (size_t)(s->degree + 1) * (size_t)s->count * sizeof(double));
+    for (int k = 0; k < state->count; k++) {
+        const int node = state->first + k;
+        s->terms[(node < lowest ? lowest : node) - s->first] += state->share[k];
+    }
+}
+
+static void find_terms(akqi_series *s, const akqi_window *window, size_t skipped, double longest) {
+    akqi_find_rates_fn *const find_rates = AKQI_PICK_ISA(akqi_find_rates);
+    akqi_apply_rates_fn *const apply_rates = AKQI_PICK_ISA(akqi_apply_rates);
+    const size_t rows = window->blocks * AKQI_BLOCK;
+    const size_t count = (size_t)s->count;
+    for (size_t k = 0; k < (size_t)s->degree; k++) {
+        double *volume = s->volumes + k * rows;
+        double *next = s->terms + (k + 1) * count;
+        memcpy(volume, s->terms + k * count + BELOW, rows * sizeof *volume);
+        memset(volume, 0, skipped * sizeof *volume);
+        for (size_t i = 0; i < rows; i++) {
+            s->number[i] = volume[i] * s->inverse[BELOW + i];
+        }
+        find_rates(&s->op, window, s->number,
+                   s->rates + k * akqi_rates_size(&s->op, window->blocks), s->scratch);
+        if (k == 0) {
+            choose_time_unit(s, skipped, rows, longest);
+        }
+        apply_rates(&s->op, window->blocks, k + 1, s->rates, s->volumes,
+                    next + BELOW + akqi_lowest_offset(&s->matrix.grid), s->scratch);
+        const double factor = s->time_unit / (double)(k + 1);
+        for (size_t i = 0; i < count; i++) {
+            next[i] *= factor;
+        }
+    }
+}
+
+akq_status akqi_expand(akqi_series *s, const akqi_nodes *state, int lowest, int top,
+                       double longest) {
+    const int from = akqi_block_floor(lowest);
+    const int rows = top - from;
+    const size_t evals = s->matrix.evals;
+    AKQI_TRY(akqi_matrix_cover(&s->matrix, from, top));
+    const akqi_window window = {(size_t)rows / AKQI_BLOCK,
+                                s->matrix.block + (from - s->matrix.first) / AKQI_BLOCK};
+    AKQI_TRY(reserve(s, window.blocks));
+    place_nodes(s, from - BELOW, BELOW + rows + s->op.slots);
+    load_state(s, state, lowest);
+    find_terms(s, &window, (size_t)(lowest - from), longest);
+    /* A slot costs about a quarter of a far pair, for each near diagonal and each term. */
+    const double slot_work = s->op.slots * (fmin(s->op.near, rows) / 2 + s->degree) / 4;
+    s->work += s->degree * rows * (rows / 2.0 + slot_work) +
+               PAIRS_AN_EVAL * (double)(s->matrix.evals - evals);
+    return AKQ_OK;
+}
+
+void akqi_sum_series(const akqi_series *s, double fraction, akqi_nodes *state) {
+    const size_t count = (size_t)s->count;
+    state->first = s->first;
+    state->count = s->count;
+    for (size_t i = 0; i < count; i += AKQI_BLOCK) {
+        double sum[AKQI_BLOCK] = {0};
+        for (size_t k = (size_t)s->degree + 1; k > 0; k--) {
+#pragma GCC unroll 8
+            for (size_t l = 0; l < AKQI_BLOCK; l++) {
+                sum[l] = sum[l] * fraction + s->terms[(k - 1) * count + i + l];
+            }
+        }
+        memcpy(state->share + i, sum, sizeof sum);
+    }
+}
+
+double akqi_term_moment(const akqi_series *s, int k, int order) {
+    const double *term = s->terms + (ptrdiff_t)k * s->count;
+    const double *weight = order == 0 ? s->inverse : s->ratio;
+    double sum = 0;
+    for (int i = 0; i < s->count; i++) {
+        sum += term[i] * weight[i];
+    }
+    return sum;
+}
+
+double akqi_accurate_fraction(const akqi_series *s, double tolerance) {
+    const double per_number = 1 / fabs(akqi_term_moment(s, 0, 0));
+    const double per_second_moment = 1 / fabs(akqi_term_moment(s, 0, 2));
+    double fraction = 1;
+    for (int k = s->degree - 1; k <= s->degree; k++) {
+        const double *term = s->terms + (ptrdiff_t)k * s->count;
+        double size = 0;
+        for (int i = 0; i < s->count; i++) {
+            size += fabs(term[i]) * (s->inverse[i] * per_number + s->ratio[i] * per_second_moment);
+        }
+        if (!isfinite(size)) {
+            return NAN;
+        }
+        fraction = fmin(fraction, pow(tolerance / size, 1.0 / k));
+    }
+    return fraction;
+}
+
+void akqi_series_free(akqi_series *s) {
+    akqi_matrix_free(&s->matrix);
+    free(s->op.weight);
+    free(s->memory);
+}

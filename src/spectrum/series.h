@@ -1,0 +1,51 @@
+/* The Taylor series in time of the volumes on the nodes.
+ *
+ * The equation dg/dt = Q(g, N) is quadratic, so each term follows from those before it:
+ * (k + 1) g_(k+1) = Σ Q(g_m, N_(k-m)). The costly half of Q depends on N alone, and is needed once
+ * for each term. So a step of order K costs little more than K evaluations; its length is chosen
+ * afterwards, from the last terms; and the solution within it is at hand. */
+#ifndef AKQI_SPECTRUM_SERIES_H
+#define AKQI_SPECTRUM_SERIES_H
+
+#include "spectrum/operator.h"
+
+/* Set the first three, and the rest to 0. */
+typedef struct akqi_series {
+    akqi_matrix matrix;
+    akqi_operator op;
+    int degree;
+
+    /* The terms are for these nodes: those that collide, and all that their deposits reach. */
+    int first, count;
+    double time_unit; /* the series is in t / time_unit, and is stable up to 1 */
+    double top_speed; /* d ln v / dt of the largest particles that collide */
+    double work;      /* so far, in pairs of nodes */
+
+    size_t capacity; /* in blocks */
+    void *memory;
+    double *terms;           /* [k * count + node - first] */
+    double *ratio, *inverse; /* v / unit and its inverse, for each of the nodes */
+    double *number, *volumes, *rates, *scratch;
+} akqi_series;
+
+/* Expands about `state`, with the nodes from `lowest` up to `top` colliding. `top` is a multiple of
+ * AKQI_BLOCK. Volume below `lowest` is moved up to it. The time unit is at most `longest`. */
+akq_status akqi_expand(akqi_series *series, const akqi_nodes *state, int lowest, int top,
+                       double longest);
+
+/* The sum of the series at a fraction of the time unit. `state` has room for `count` shares. */
+void akqi_sum_series(const akqi_series *series, double fraction, akqi_nodes *state);
+
+/* Σ term k times (v / unit)^(order - 1), for the order 0 or 2. */
+double akqi_term_moment(const akqi_series *series, int k, int order);
+
+/* The longest fraction, up to 1, at which the last terms change M0, M1 and M2 by at most the
+ * tolerance, with no cancellation between nodes. NaN if the terms are not finite. */
+double akqi_accurate_fraction(const akqi_series *series, double tolerance);
+
+/* The rate at which a node loses particles to those at least as large, when the series begins. */
+double akqi_loss_rate(const akqi_series *series, int node);
+
+void akqi_series_free(akqi_series *series);
+
+#endif

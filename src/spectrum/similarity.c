@@ -1,0 +1,182 @@
+/* A form that only moves along x = ln v, at the speed p, obeys Q(g) + p ∂g/∂x = 0.
+ *
+ *  1. ∂g/∂x is the slope of the interpolant on the side from which the form arrives.
+ *  2. The unknowns are g, p and a factor λ on a further term λ g. The two further equations are
+ *     M0 = M1 = 1. Q conserves volume, so λ comes out as 0.
+ *  3. Each iteration is one implicit step in a pseudo-time. That step triples while the changes
+ *     are small, so that the iteration turns into Newton's method.
+ *
+ * Rows and columns are scaled by each node's weight in M0 + M2, so that both tails keep their
+ * digits. */
+#include "spectrum/similarity.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/status.h"
+#include "rule/linear.h"
+#include "spectrum/operator.h"
+
+enum { MOST_ITERATIONS = 40 };
+
+/* These are tuned on `cr` and `fm`; a change is in the norm of the scaled unknowns. */
+#define FIRST_PSEUDO_STEP 1.0 /* in units of 1/p */
+#define NEAR_PSEUDO_STEP 1e6
+#define LARGEST_CHANGE 1.5 /* a larger one is taken back */
+#define SETTLED 1e-9       /* the next would be at the level of rounding */
+
+typedef struct equations {
+    const akqi_matrix *matrix;
+    double kernel_scale;
+    akqi_nodes *nodes;
+    double p, lambda;
+    size_t size;      /* the nodes and 2 */
+    double *jacobian; /* by columns */
+    double *change;   /* minus the residual, and then Newton's correction */
+    double *ratio;    /* v of each node */
+    void *pivots;
+} equations;
+
+static double *column(const equations *e, int k) {
+    return e->jacobian + (size_t)k * e->size;
+}
+
+/* What would fall beyond an end of the nodes goes to that end. */
+static void add_weights(double *target, int count, int first, int slots, const double *weight,
+                        double factor) {
+    for (int k = 0; k < slots; k++) {
+        const int at = first + k;
+        target[at < 0 ? 0 : at >= count ? count - 1 : at] += factor * weight[k];
+    }
+}
+
+/* The derivative of Q, and from it Q itself, which is quadratic. */
+static void add_collisions(const equations *e) {
+    const akqi_nodes *nodes = e->nodes;
+    const akqi_lagrange lagrange = akqi_make_lagrange(nodes->grid.order);
+    const int slots = akqi_count_slots(&nodes->grid);
+    const int lowest = akqi_lowest_offset(&nodes->grid);
+    const double *g = nodes->share;
+    for (int d = 0; d < nodes->count; d++) {
+        double weight[AKQI_MOST_SLOTS];
+        akqi_diagonal_weights(&nodes->grid, &lagrange, d, weight);
+        for (int i = d, j = 0; i < nodes->count; i++, j++) {
+            const double beta =
+                akqi_matrix_at(e->matrix, nodes->first + i, nodes->first + j) / e->kernel_scale;
+            const double per_j = beta / e->ratio[j];
+            add_weights(column(e, i), nodes->count, i + lowest, slots, weight, per_j * g[j]);
+            add_weights(column(e, j), nodes->count, i + lowest, slots, weight, per_j * g[i]);
+            column(e, i)[j] -= beta / e->ratio[i] * g[j];
+            column(e, j)[j] -= beta / e->ratio[i] * g[i];
+        }
+    }
+    for (int j = 0; j < nodes->count; j++) {
+        for (int i = 0; i < nodes->count; i++) {
+            e->change[i] -= column(e, j)[i] * g[j] / 2;
+        }
+    }
+}
+
+/* The derivative in x at node 0 of the weights of the nodes 1 - order/2 to order/2. */
+static void slope_weights(const akqi_grid *grid, double *slope) {
+    const akqi_lagrange lagrange = akqi_make_lagrange(grid->order);
+    const int own = -akqi_lowest_offset(grid);
+    slope[own] = 0;
+    for (int k = 0; k < grid->order; k++) {
+        if (k != own) {
+            slope[k] = lagrange.inverse[k] / lagrange.inverse[own] / (own - k) / grid->step;
+            slope[own] -= slope[k];
+        }
+    }
+}
+
+static void add_motion_and_moments(const equations *e, double pseudo_step) {
+    const akqi_nodes *nodes = e->nodes;
+    const int n = nodes->count;
+    const double *g = nodes->share;
+    double slope[AKQI_MOST_ORDER];
+    slope_weights(&nodes->grid, slope);
+    e->change[n] = e->change[n + 1] = 1;
+    for (int i = 0; i < n; i++) {
+        for (int k = 0, j = i + akqi_lowest_offset(&nodes->grid); k < nodes->grid.order; k++, j++) {
+            if (j >= 0 && j < n) {
+                column(e, j)[i] += e->p * slope[k];
+                column(e, n)[i] += slope[k] * g[j];
+            }
+        }
+        column(e, i)[i] += e->lambda - e->p / pseudo_step;
+        column(e, n + 1)[i] = g[i];
+        e->change[i] -= e->p * column(e, n)[i] + e->lambda * g[i];
+        column(e, i)[n] = 1 / e->ratio[i];
+        column(e, i)[n + 1] = 1;
+        e->change[n] -= g[i] / e->ratio[i];
+        e->change[n + 1] -= g[i];
+    }
+}
+
+static double scale_of(const equations *e, size_t k) {
+    return k < e->size - 2 ? e->ratio[k] + 1 / e->ratio[k] : 1;
+}
+
+/* *norm is that of the scaled correction, and infinite if there is none. */
+static akq_status find_correction(const equations *e, double pseudo_step, double *norm) {
+    memset(e->jacobian, 0, (e->size + 1) * e->size * sizeof(double));
+    add_collisions(e);
+    add_motion_and_moments(e, pseudo_step);
+    for (size_t j = 0; j <= e->size; j++) { /* the last column is `change` */
+        const double column_scale = 1 / scale_of(e, j);
+        for (size_t i = 0; i < e->size; i++) {
+            column(e, (int)j)[i] *= scale_of(e, i) * column_scale;
+        }
+    }
+    bool is_singular = false;
+    AKQI_TRY(akqi_solve_linear(e->size, e->jacobian, e->change, e->pivots, &is_singular));
+    *norm = is_singular ? INFINITY : 0;
+    for (size_t i = 0; i < e->size; i++) {
+        *norm += fabs(e->change[i]) / (i < e->size - 2 ? 1 : e->p);
+        e->change[i] /= scale_of(e, i);
+    }
+    return AKQ_OK;
+}
+
+static akq_status iterate(equations *e, double pseudo_step, bool *converged) {
+    const int n = e->nodes->count;
+    for (int k = 0; k < MOST_ITERATIONS && !*converged; k++) {
+        double norm = 0;
+        AKQI_TRY(find_correction(e, pseudo_step, &norm));
+        if (!(norm < LARGEST_CHANGE) || e->change[n] < -e->p / 2) {
+            pseudo_step = fmin(pseudo_step, 3 * FIRST_PSEUDO_STEP) / 3;
+            continue;
+        }
+        for (int i = 0; i < n; i++) {
+            e->nodes->share[i] += e->change[i];
+        }
+        e->p += e->change[n];
+        e->lambda += e->change[n + 1];
+        *converged = norm < SETTLED && pseudo_step >= NEAR_PSEUDO_STEP;
+        pseudo_step *= fmin(fmax(3, 0.3 / norm), NEAR_PSEUDO_STEP);
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_solve_similarity(const akqi_matrix *matrix, double kernel_scale, bool is_near,
+                                 akqi_nodes *nodes, double *p, bool *converged) {
+    const size_t size = (size_t)nodes->count + 2;
+    equations e = {matrix, kernel_scale, nodes, *p, .size = size};
+    e.jacobian = malloc((size + 3) * size * sizeof(double));
+    *converged = false;
+    if (e.jacobian == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu equations", size);
+    }
+    e.change = e.jacobian + size * size;
+    e.ratio = e.change + size;
+    e.pivots = e.ratio + size;
+    for (int k = 0; k < nodes->count; k++) {
+        e.ratio[k] = nodes->grid.unit * akqi_node_ratio(&nodes->grid, nodes->first + k);
+    }
+    const akq_status status =
+        iterate(&e, is_near ? NEAR_PSEUDO_STEP : FIRST_PSEUDO_STEP, converged);
+    *p = e.p;
+    free(e.jacobian);
+    return status;
+}

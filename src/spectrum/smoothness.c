@@ -1,0 +1,153 @@
+/* 1. On the diagonal, a symmetric kernel that is smooth has no slope in ln(v/w).
+ * 2. Along lines on which one volume is fixed, or the ratio of the two, an eighth difference on a
+ *    fine grid is at the level of rounding unless there is a kink or a jump.
+ * 3. The largest such difference on a line of one fixed volume is bisected. If the values on its
+ *    two sides stay apart, it is a jump.
+ * 4. A declared break within the range counts whether it is seen or not. */
+#include "spectrum/smoothness.h"
+
+#include "core/status.h"
+#include "kernel/breaks.h"
+#include "kernel/kernel.h"
+
+enum { DIFFERENCE = 8, PIECE = 256, FIXED_VOLUMES = 5, DIAGONAL_POINTS = 32, BISECTIONS = 40 };
+
+/* Derived: an eighth difference of v² at this spacing in ln v is 1e-12 of it, after scaling. */
+#define SPACING 0.03
+
+/* In ln(v/w). Derived: truncation and rounding then each leave about 1e-11 in the slope. */
+#define DIAGONAL_OFFSET 1e-4
+
+/* Tuned: a kink or jump shows as at least as much as it changes a result by, on the coarsest grid.
+ */
+#define SLIGHT 0.03
+#define ROUNDING 1e-10
+
+/* The points (v e^(k v_step), w e^(k w_step)). */
+typedef struct line {
+    double log_v, log_w, v_step, w_step;
+    int count;
+} line;
+
+typedef struct survey {
+    const akq_kernel *kernel;
+    akqi_smoothness *found;
+    double slight;
+    double largest_jump;
+} survey;
+
+static akq_status evaluate(survey *s, const line *l, double first, int count, double *beta) {
+    double v[PIECE] = {exp(l->log_v + first * l->v_step)};
+    double w[PIECE] = {exp(l->log_w + first * l->w_step)};
+    const double v_ratio = exp(l->v_step);
+    const double w_ratio = exp(l->w_step);
+    for (int k = 1; k < count; k++) {
+        v[k] = v[k - 1] * v_ratio;
+        w[k] = w[k - 1] * w_ratio;
+    }
+    s->found->evals += (size_t)count;
+    return akqi_kernel_pairs(s->kernel, (size_t)count, v, w, beta);
+}
+
+/* The eighth difference over the largest value, scaled so that a jump shows at its own size. */
+static double roughness(const double *b) {
+    const double difference =
+        (b[0] + b[8]) - 8 * (b[1] + b[7]) + 28 * (b[2] + b[6]) - 56 * (b[3] + b[5]) + 70 * b[4];
+    const double size = fabs(b[0]) + fabs(b[4]) + fabs(b[8]);
+    return difference == 0 ? 0 : fabs(difference) * 3 / (35 * (size + fabs(difference) / 35));
+}
+
+/* A jump shows most in the differences that are centred beside it. */
+static akq_status locate_jump(survey *s, const line *l, int centre) {
+    double at[2] = {centre - 1, centre + 1};
+    double beta[2];
+    AKQI_TRY(evaluate(s, l, at[0], 1, &beta[0]));
+    AKQI_TRY(evaluate(s, l, at[1], 1, &beta[1]));
+    for (int k = 0; k < BISECTIONS; k++) {
+        const double middle = (at[0] + at[1]) / 2;
+        double value = 0;
+        AKQI_TRY(evaluate(s, l, middle, 1, &value));
+        const int side = fabs(value - beta[0]) > fabs(value - beta[1]);
+        at[side] = middle;
+        beta[side] = value;
+    }
+    const double jump = fabs(beta[1] - beta[0]) / (fabs(beta[0]) + fabs(beta[1]));
+    if (jump > s->largest_jump) {
+        s->largest_jump = jump;
+        s->found->jump = exp(l->log_v + at[0] * l->v_step);
+    }
+    return AKQ_OK;
+}
+
+static akq_status scan(survey *s, const line *l) {
+    double worst = s->slight;
+    int centre = 0;
+    for (int first = 0; first + DIFFERENCE < l->count; first += PIECE - DIFFERENCE) {
+        const int count = l->count - first < PIECE ? l->count - first : PIECE;
+        double beta[PIECE];
+        AKQI_TRY(evaluate(s, l, first, count, beta));
+        for (int k = 0; k + DIFFERENCE < count; k++) {
+            const double size = roughness(beta + k);
+            if (size > worst) {
+                worst = size;
+                centre = first + k + DIFFERENCE / 2;
+            }
+        }
+    }
+    s->found->is_rough = s->found->is_rough || centre > 0;
+    return centre > 0 && l->w_step == 0 ? locate_jump(s, l, centre) : AKQ_OK;
+}
+
+static akq_status look_at_diagonal(survey *s, akqi_interval x) {
+    const double step = (x.to - x.from) / (DIAGONAL_POINTS - 1);
+    const double offset[] = {0, DIAGONAL_OFFSET, 2 * DIAGONAL_OFFSET, 0.5};
+    double beta[4][DIAGONAL_POINTS];
+    for (int m = 0; m < 4; m++) {
+        const line l = {x.from + offset[m] / 2, x.from - offset[m] / 2, step, step, 0};
+        AKQI_TRY(evaluate(s, &l, 0, DIAGONAL_POINTS, beta[m]));
+    }
+    for (int k = 0; k < DIAGONAL_POINTS; k++) {
+        const double slope = (4 * beta[1][k] - 3 * beta[0][k] - beta[2][k]) / (2 * DIAGONAL_OFFSET);
+        if (fabs(slope) > fmax(s->slight, 10 * ROUNDING) * (fabs(beta[0][k]) + fabs(beta[3][k]))) {
+            s->found->is_kinked = true;
+        }
+    }
+    return AKQ_OK;
+}
+
+static akq_status look_at_declarations(survey *s, akqi_interval x) {
+    akqi_breaks breaks;
+    AKQI_TRY(akqi_find_breaks(s->kernel, &breaks));
+    bool has_break = breaks.ratio_count > 0;
+    for (size_t k = 0; k < breaks.volume_count; k++) {
+        has_break = has_break || (log(breaks.volume[k]) > x.from && log(breaks.volume[k]) < x.to);
+    }
+    /* An edge of the caller's may bound a band that is thinner than the spacing. */
+    has_break = has_break || (breaks.edge_count > 0 && akqi_kernel_traits(s->kernel)->has_callback);
+    s->found->is_rough = s->found->is_rough || has_break;
+    akqi_breaks_free(&breaks);
+    return AKQ_OK;
+}
+
+akq_status akqi_find_smoothness(const akq_kernel *kernel, akqi_interval volumes, double rtol,
+                                akqi_smoothness *found) {
+    const akqi_traits *traits = akqi_kernel_traits(kernel);
+    const double slight = fmax(SLIGHT * fmin(rtol, 1e-3), ROUNDING);
+    survey s = {kernel, found, slight, slight};
+    *found = (akqi_smoothness){0};
+    AKQI_TRY(look_at_declarations(&s, volumes));
+    AKQI_TRY(look_at_diagonal(&s, volumes));
+    if (!traits->has_callback && !traits->has_breaks) {
+        return AKQ_OK; /* the catalog declares all of its breaks */
+    }
+    const double length = volumes.to - volumes.from;
+    for (int k = 0; k < FIXED_VOLUMES; k++) {
+        const double below = length * (k + 0.5) / FIXED_VOLUMES;
+        const double x = volumes.from + below;
+        AKQI_TRY(scan(&s, &(line){x, x, SPACING, 0, (int)((length - below) / SPACING)}));
+        AKQI_TRY(scan(&s, &(line){x, x, -SPACING, 0, (int)(below / SPACING)}));
+    }
+    const line slanted = {volumes.from + 1, volumes.from, SPACING, SPACING,
+                          (int)(length / SPACING)};
+    return scan(&s, &slanted);
+}

@@ -1,0 +1,21 @@
+/* How smooth a kernel is over the sizes of a problem, found by sampling it. This decides how it is
+ * put on the nodes, and how far two grids that agree are trusted. */
+#ifndef AKQI_SPECTRUM_SMOOTHNESS_H
+#define AKQI_SPECTRUM_SMOOTHNESS_H
+
+#include "akquad/kernel.h"
+#include "distribution/distribution.h"
+
+typedef struct akqi_smoothness {
+    bool is_kinked; /* on the diagonal */
+    bool is_rough;  /* it has a kink, a jump or noise elsewhere */
+    double jump;    /* the volume at which it jumps the most; 0 for none */
+    size_t evals;
+} akqi_smoothness;
+
+/* Looks between two values of ln v. What is too slight to matter at `rtol` counts as smooth, and so
+ * do values that are not finite, which the matrix refuses where they matter. */
+akq_status akqi_find_smoothness(const akq_kernel *kernel, akqi_interval volumes, double rtol,
+                                akqi_smoothness *found);
+
+#endif

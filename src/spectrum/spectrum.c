@@ -1,0 +1,141 @@
+/* What every form of spectrum shares: its making and release, and the public ways to read it. */
+#include "spectrum/spectrum.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/environment.h"
+#include "core/status.h"
+#include "kernel/kernel.h"
+
+akq_status akqi_allocate_spectrum(const akqi_form *form, size_t count, size_t data_bytes,
+                                  akq_spectrum **s) {
+    const size_t bytes = sizeof **s + data_bytes;
+    *s = malloc(bytes);
+    if (*s == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for a spectrum of %zu bytes", bytes);
+    }
+    **s = (akq_spectrum){.form = form, .bytes = bytes, .count = count};
+    (*s)->features = AKQI_NO_FEATURES;
+    return AKQ_OK;
+}
+
+akq_status akqi_complete_start(long double number, long double volume, akq_spectrum **s) {
+    (*s)->number = (double)number;
+    (*s)->volume = (double)volume;
+    if (isnormal((*s)->number) && isnormal((*s)->volume)) {
+        return AKQ_OK;
+    }
+    akq_spectrum_free(*s);
+    *s = NULL;
+    return AKQI_FAIL(AKQ_ERANGE, "M0 = %Lg and M1 = %Lg must both fit a double", number, volume);
+}
+
+akq_status akqi_copy_spectrum(const akq_spectrum *s, akq_spectrum **copy) {
+    AKQI_TRY(akqi_allocate_spectrum(s->form, s->count, s->bytes - sizeof *s, copy));
+    memcpy(*copy, s, s->bytes);
+    (*copy)->errors = (akqi_errors){0, 0};
+    return AKQ_OK;
+}
+
+void akq_spectrum_free(akq_spectrum *s) {
+    free(s);
+}
+
+/* The peak of k particles is deviation · √k of one particle wide, so the ripple of the peaks falls
+ * as e^(-2π² k deviation²): to 5e-9 at k = 1/deviation², and to nothing at twice that. */
+void akqi_note_peak(akqi_features *features, double volume, double deviation) {
+    features->has_spike = true;
+    features->peak_deviation = fmin(features->peak_deviation, deviation);
+    features->peaks_end = fmax(features->peaks_end, volume * fmax(2 / (deviation * deviation), 2));
+}
+
+akq_status akqi_check_numbers(size_t n, const double *number) {
+    AKQI_REQUIRE_POINTER(number);
+    bool has_particles = false;
+    for (size_t i = 0; i < n; i++) {
+        AKQI_REQUIRE(akqi_is_not_negative(number[i]),
+                     "number[%zu] must be finite and not negative, not %g", i, number[i]);
+        has_particles = has_particles || number[i] > 0;
+    }
+    AKQI_REQUIRE(has_particles, "every number is 0, so there are no particles");
+    return AKQ_OK;
+}
+
+akq_status akqi_check_edges(size_t bins, const double *edge) {
+    AKQI_REQUIRE_POINTER(edge);
+    AKQI_REQUIRE(akqi_is_not_negative(edge[0]), "edge[0] must be finite and not negative, not %g",
+                 edge[0]);
+    for (size_t i = 1; i <= bins; i++) {
+        AKQI_REQUIRE(isgreater(edge[i], edge[i - 1]),
+                     "the edges must ascend strictly, but edge[%zu] is %g after %g", i, edge[i],
+                     edge[i - 1]);
+    }
+    return AKQ_OK;
+}
+
+/* Turns a value that is no double into a failure, and a failure into NaN. */
+static akq_status finish(akq_status status, const char *what, size_t n, double *values) {
+    for (size_t i = 0; status == AKQ_OK && i < n; i++) {
+        if (!isfinite(values[i])) {
+            status = AKQI_FAIL(AKQ_ERANGE, "%s does not fit a double", what);
+        }
+    }
+    if (status != AKQ_OK && status != AKQ_ETOL) {
+        akqi_fill_nan(n, values);
+    }
+    return status;
+}
+
+akq_status akq_spectrum_density(const akq_spectrum *s, size_t n, const double *v, double *density) {
+    AKQI_REQUIRE_POINTER(s);
+    AKQI_REQUIRE_COUNT(n, 0, AKQI_MAX_LENGTH);
+    if (n == 0) {
+        return AKQ_OK;
+    }
+    AKQI_REQUIRE_POINTER(density);
+    AKQI_TRY(akqi_check_volumes("v", n, v));
+    AKQI_RETURN_GUARDED(finish(s->form->density(s, n, v, density), "the density", n, density));
+}
+
+static akq_status find_moment(const akq_spectrum *s, double order, double *moment) {
+    const akq_status status = s->form->moment(s, order, moment);
+    if (status == AKQ_OK && !isnormal(*moment)) {
+        *moment = NAN;
+    }
+    return finish(status, "the moment", 1, moment);
+}
+
+akq_status akq_spectrum_moment(const akq_spectrum *s, double order, double *moment) {
+    AKQI_REQUIRE_POINTER(moment);
+    *moment = NAN;
+    AKQI_REQUIRE_POINTER(s);
+    AKQI_REQUIRE_FINITE(order);
+    AKQI_RETURN_GUARDED(find_moment(s, order, moment));
+}
+
+akq_status akq_spectrum_bins(const akq_spectrum *s, size_t bins, const double *edge, double order,
+                             double *content) {
+    AKQI_REQUIRE_POINTER(s);
+    AKQI_REQUIRE_COUNT(bins, 0, AKQI_MAX_LENGTH - 1);
+    AKQI_REQUIRE_FINITE(order);
+    if (bins == 0) {
+        return AKQ_OK;
+    }
+    AKQI_REQUIRE_POINTER(content);
+    AKQI_TRY(akqi_check_edges(bins, edge));
+    AKQI_RETURN_GUARDED(
+        finish(s->form->bins(s, bins, edge, order, content), "a bin's content", bins, content));
+}
+
+akq_status akq_spectrum_error(const akq_spectrum *s, double *moments, double *density) {
+    const akqi_errors errors = s != NULL ? s->errors : (akqi_errors){NAN, NAN};
+    if (moments != NULL) {
+        *moments = errors.moments;
+    }
+    if (density != NULL) {
+        *density = errors.density;
+    }
+    AKQI_REQUIRE_POINTER(s);
+    return AKQ_OK;
+}

@@ -1,0 +1,89 @@
+/* The inside of a spectrum. It has one of three forms, a file each: modes, bins or nodes. */
+#ifndef AKQI_SPECTRUM_SPECTRUM_H
+#define AKQI_SPECTRUM_SPECTRUM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "akquad/spectrum.h"
+#include "distribution/distribution.h"
+#include "spectrum/grid.h"
+
+/* What a grid may fail to resolve in a start. A result inherits it. */
+typedef struct akqi_features {
+    bool has_spike;        /* or a step: then only the moments must meet the tolerance */
+    double least_volume;   /* no particle is smaller; may be 0 */
+    double finest_width;   /* in ln v, of the sharpest mode or the narrowest bin */
+    double one_size;       /* the volume of the fullest mode that has no width; 0 if none */
+    double peak_deviation; /* the least standard deviation of ln v in a spike or a bin */
+    double peaks_end;      /* above this volume, peaks of dimers, trimers and so on have merged */
+} akqi_features;
+
+/* Those of a smooth start. */
+#define AKQI_NO_FEATURES ((akqi_features){.finest_width = INFINITY, .peak_deviation = INFINITY})
+
+/* Notes a spike or a bin that reaches up to `volume`. */
+void akqi_note_peak(akqi_features *features, double volume, double deviation);
+
+/* The two bounds of akq_spectrum_error. */
+typedef struct akqi_errors {
+    double moments, density;
+} akqi_errors;
+
+/* Arguments have been checked. A value that is no double comes out as infinity or NaN. */
+typedef struct akqi_form {
+    akq_status (*density)(const akq_spectrum *s, size_t n, const double *v, double *density);
+    akq_status (*moment)(const akq_spectrum *s, double order, double *moment);
+    akq_status (*bins)(const akq_spectrum *s, size_t bins, const double *edge, double order,
+                       double *content);
+
+    /* The interval of ln v that leaves at most these shares of M0 below and of M2 above. It leaves
+     * no mode and no bin out, however few their particles, since those may grow the fastest. */
+    akqi_interval (*range)(const akq_spectrum *s, double below, double above);
+
+    /* Adds the spectrum's volume to the nodes, as shares of its M1. */
+    akq_status (*deposit)(const akq_spectrum *s, akqi_nodes *nodes);
+} akqi_form;
+
+struct akq_spectrum {
+    const akqi_form *form;
+    size_t bytes; /* of the whole, which holds no pointer into itself */
+    size_t count; /* of modes, bins or nodes */
+    double number, volume;
+    akqi_errors errors;
+    akqi_features features;
+    akqi_grid grid; /* with `first`, for the form of nodes */
+    int first;
+    max_align_t data[];
+};
+
+/* A spectrum with room for `data_bytes`, no errors and no features. */
+akq_status akqi_allocate_spectrum(const akqi_form *form, size_t count, size_t data_bytes,
+                                  akq_spectrum **s);
+
+/* Gives a new start its M0 and M1. If they are not valid, frees it and leaves NULL. */
+akq_status akqi_complete_start(long double number, long double volume, akq_spectrum **s);
+
+/* A copy without errors. */
+akq_status akqi_copy_spectrum(const akq_spectrum *s, akq_spectrum **copy);
+
+/* AKQ_EINVAL unless the n numbers of particles are finite, not negative and not all 0. */
+akq_status akqi_check_numbers(size_t n, const double *number);
+
+/* AKQ_EINVAL unless the bins + 1 edges ascend strictly from 0 or more. */
+akq_status akqi_check_edges(size_t bins, const double *edge);
+
+/* A result: a copy of the nodes, scaled so that their volume is exactly `volume`. */
+akq_status akqi_spectrum_of_nodes(const akqi_nodes *nodes, double volume,
+                                  const akqi_features *features, akq_spectrum **s);
+
+/* The nodes of a result, to be read only. */
+akqi_nodes akqi_nodes_of(const akq_spectrum *s);
+
+/* How far two results of one problem are apart, in the measures of the two bounds. */
+akqi_errors akqi_difference(const akq_spectrum *coarse, const akq_spectrum *fine);
+
+/* The share of a result's volume that may lie in peaks which its grid smooths away. */
+double akqi_unresolved_share(const akq_spectrum *s);
+
+#endif
