@@ -24,6 +24,7 @@
 #define AKQUAD_H
 
 #include "akquad/average.h"
+#include "akquad/bins.h"
 #include "akquad/contour.h"
 #include "akquad/distribution.h"
 #include "akquad/kernel.h"

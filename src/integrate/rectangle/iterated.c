@@ -1,0 +1,167 @@
+/* An adaptive mean of adaptive means along lines. It applies to any cell, at 5 to 1000 times the
+ * cost of the product rule.
+ *
+ * 1. Cut each line at the diagonal, at the declared curves and at the ridges.
+ * 2. Cut the outer integral wherever one of those, or a jump, crosses a side of the cell or a
+ * break; where an edge turns back or meets another curve; and where a ridge stops.
+ * 3. Integrate. A narrow peak on any line of a callback starts a new ridge.
+ * 4. If there were jumps that nothing declared, integrate in the other order too. Its lines meet
+ * the tips that the first could not, and the two results must agree. */
+#include "integrate/rectangle/iterated.h"
+
+#include "core/status.h"
+#include "integrate/rectangle/declared.h"
+
+/* The parts of the tolerance that a line and the whole aim at. The outer integral adds the errors
+ * that its lines really have, so no bound rests on these. */
+#define INNER_PART 0.125
+#define OUTER_PART 0.9
+
+/* One line may take this share of the cell's values, since a noisy kernel uses up any number. */
+enum { LINES_IN_ALLOWANCE = 100, LEAST_LINE_SAMPLES = 100, MOST_LINE_SAMPLES = 20000 };
+
+typedef struct iteration {
+    akqi_rect_workspace *work;
+    akqi_rect_matrix *matrix;
+    const size_t *cell;
+    size_t along; /* the axis of the inner lines */
+    size_t line_samples;
+    bool has_jumps, is_cut_short;
+} iteration;
+
+static unsigned char *needs_of(const iteration *it) {
+    return &it->matrix->needs[akqi_rect_entry(it->matrix, it->cell[0], it->cell[1])];
+}
+
+static bool is_reopened(const iteration *it) {
+    return (*needs_of(it) & AKQI_RECT_UNFINISHED) != 0;
+}
+
+static akq_status cut_line(const iteration *it, akqi_rect_line line) {
+    uint64_t pattern = 0;
+    akqi_rect_list *cuts = &it->work->inner.cuts;
+    AKQI_TRY(akqi_rect_declared_cuts(it->matrix, line, it->cell[line.along], cuts, &pattern));
+    return akqi_rect_ridge_cuts(&it->work->ridges, line, cuts);
+}
+
+/* Integrates a line that has been cut. AKQ_ETOL also ends an attempt that a new ridge has outdated.
+ */
+static akq_status integrate_line(iteration *it, akqi_rect_line line) {
+    akqi_rect_mesh *mesh = &it->work->inner;
+    const akqi_rect_integrand f = {.rule = &it->matrix->line_rule,
+                                   .rtol = INNER_PART * it->matrix->rtol,
+                                   .most_samples = it->line_samples};
+    AKQI_TRY(akqi_rect_integrate_line(it->matrix, line, f, mesh));
+    it->has_jumps |= mesh->jumps.count > 0;
+    it->is_cut_short |= mesh->is_cut_short;
+    if (it->matrix->has_callback) {
+        AKQI_TRY(akqi_rect_follow_peaks(&it->work->ridges, line, mesh, f.rule));
+    }
+    return is_reopened(it) ? AKQ_ETOL : AKQ_OK;
+}
+
+static akq_status sample_lines(void *context, size_t n, const double *volume,
+                               akqi_rect_mean *samples) {
+    iteration *it = context;
+    for (size_t i = 0; i < n; i++) {
+        const akqi_rect_line line = {it->along, volume[i]};
+        AKQI_TRY(cut_line(it, line));
+        AKQI_TRY(integrate_line(it, line));
+        samples[i] = it->work->inner.mean;
+    }
+    return AKQ_OK;
+}
+
+/* Adds the cuts of a line that runs across the inner ones, and on request its jumps. */
+static akq_status cut_outer_along(iteration *it, double held, bool finds_jumps) {
+    const akqi_rect_line line = {1 - it->along, held};
+    const akqi_rect_mesh *inner = &it->work->inner;
+    akqi_rect_list *cuts = &it->work->outer.cuts;
+    AKQI_TRY(cut_line(it, line));
+    AKQI_TRY(akqi_rect_append(cuts, inner->cuts.count, inner->cuts.item));
+    if (!finds_jumps) {
+        return AKQ_OK;
+    }
+    AKQI_TRY(integrate_line(it, line));
+    return akqi_rect_append(cuts, inner->jumps.count, inner->jumps.item);
+}
+
+static akq_status cut_outer(iteration *it) {
+    const akqi_breaks *breaks = &it->matrix->breaks;
+    const size_t bin = it->cell[it->along];
+    const double *edge = it->matrix->axis[it->along].edge + bin;
+    akqi_rect_list *cuts = &it->work->outer.cuts;
+    cuts->count = 0;
+    for (size_t side = 0; side < 2; side++) {
+        const double held = akqi_rect_inset(edge[side], edge[1 - side]);
+        AKQI_TRY(cut_outer_along(it, held, it->matrix->has_callback));
+    }
+    for (size_t k = akqi_rect_rank(breaks->volume_count, breaks->volume, edge[0]);
+         k < breaks->volume_count && breaks->volume[k] < edge[1]; k++) {
+        AKQI_TRY(cut_outer_along(it, breaks->volume[k], false));
+    }
+    if (breaks->edge_count > 0) {
+        AKQI_TRY(akqi_rect_cut_at_intersections(it->matrix, it->along, bin, &it->work->inner.cuts,
+                                                cuts));
+    }
+    return akqi_rect_ridge_ends(&it->work->ridges, 1 - it->along, cuts);
+}
+
+static akq_status integrate_in_order(iteration *it, size_t along, akqi_rect_mean *mean) {
+    it->along = along;
+    AKQI_TRY(cut_outer(it));
+    const akqi_rect_integrand f = {.sample = sample_lines,
+                                   .context = it,
+                                   .rule = &it->matrix->line_rule,
+                                   .rtol = OUTER_PART * it->matrix->rtol,
+                                   .most_samples = SIZE_MAX};
+    AKQI_TRY(akqi_rect_integrate(&f, &it->work->outer));
+    it->is_cut_short |= it->work->outer.is_cut_short;
+    *mean = it->work->outer.mean;
+    return is_reopened(it) ? AKQ_ETOL : AKQ_OK;
+}
+
+/* The better of two results, with an error that covers any disagreement between them. */
+static akqi_rect_mean reconcile(akqi_rect_mean a, akqi_rect_mean b) {
+    const double gap = fabs(a.value - b.value);
+    akqi_rect_mean best = a.error <= b.error ? a : b;
+    if (gap > a.error + b.error) {
+        best.error += gap;
+    }
+    return best;
+}
+
+/* Gives AKQ_ETOL if it did not get to the end. The mean is then NaN, or lacks its check. */
+static akq_status integrate_cell(iteration *it, akqi_rect_mean *mean) {
+    AKQI_TRY(akqi_rect_ridges_enter(&it->work->ridges, it->cell));
+    AKQI_TRY(integrate_in_order(it, 1, mean));
+    if (it->matrix->has_callback && (it->has_jumps || it->work->ridges.near.count > 0)) {
+        akqi_rect_mean other;
+        AKQI_TRY(integrate_in_order(it, 0, &other));
+        *mean = reconcile(*mean, other);
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], size_t allowed) {
+    akqi_rect_matrix *matrix = work->ridges.matrix;
+    const size_t entry = akqi_rect_entry(matrix, cell[0], cell[1]);
+    const size_t line_samples = allowed / LINES_IN_ALLOWANCE + LEAST_LINE_SAMPLES;
+    iteration it = {.work = work, .matrix = matrix, .cell = cell};
+    it.line_samples = line_samples < MOST_LINE_SAMPLES ? line_samples : MOST_LINE_SAMPLES;
+    matrix->most_evals = matrix->evals + allowed;
+    matrix->needs[entry] = 0;
+
+    akqi_rect_mean mean = {NAN, NAN, NAN};
+    const akq_status status = integrate_cell(&it, &mean);
+    AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
+    const double error = akqi_rect_relative_error(mean);
+    if (isfinite(mean.value) && error <= matrix->error[entry]) {
+        matrix->beta[entry] = mean.value;
+        matrix->error[entry] = status == AKQ_OK || error > matrix->rtol ? (float)error : INFINITY;
+    }
+    if (status == AKQ_ETOL || (it.is_cut_short && error > matrix->rtol)) {
+        matrix->needs[entry] |= AKQI_RECT_UNFINISHED;
+    }
+    return AKQ_OK;
+}

@@ -1,0 +1,17 @@
+/* The mean over one cell as an iterated integral. */
+#ifndef AKQI_RECTANGLE_ITERATED_H
+#define AKQI_RECTANGLE_ITERATED_H
+
+#include "integrate/rectangle/ridge.h"
+
+/* It starts as zeros but for the ridges' own start, and serves all cells in turn. */
+typedef struct akqi_rect_workspace {
+    akqi_rect_ridges ridges;
+    akqi_rect_mesh outer, inner;
+} akqi_rect_workspace;
+
+/* Takes at most about `allowed` values, and stores the result if it is the cell's best so far. The
+ * cell stays unfinished if more values would help, or if a new ridge has reopened it. */
+akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], size_t allowed);
+
+#endif

@@ -1,0 +1,61 @@
+#include "integrate/rectangle/list.h"
+
+#include <stdlib.h>
+
+#include "core/status.h"
+
+void *akqi_rect_grow(void *items, size_t *capacity, size_t needed, size_t size) {
+    if (needed <= *capacity) {
+        return items;
+    }
+    const size_t room = 2 * needed + 30;
+    void *grown = realloc(items, room * size);
+    if (grown == NULL) {
+        akqi_set_message("no memory for %zu bytes of work on the bins", room * size);
+        return NULL;
+    }
+    *capacity = room;
+    return grown;
+}
+
+akq_status akqi_rect_append(akqi_rect_list *list, size_t count, const double *items) {
+    double *item =
+        akqi_rect_grow(list->item, &list->capacity, list->count + count + 1, sizeof *item);
+    if (item == NULL) {
+        return AKQ_ENOMEM;
+    }
+    list->item = item;
+    for (size_t i = 0; i < count; i++) {
+        item[list->count++] = items[i];
+    }
+    return AKQ_OK;
+}
+
+/* Shell's sort, since most lists hold a few numbers and qsort may allocate. */
+void akqi_rect_sort(akqi_rect_list *list) {
+    double *item = list->item;
+    for (size_t gap = list->count; gap > 1;) {
+        gap = gap / 3 + 1;
+        for (size_t i = gap; i < list->count; i++) {
+            const double moved = item[i];
+            size_t place = i;
+            for (; place >= gap && item[place - gap] > moved; place -= gap) {
+                item[place] = item[place - gap];
+            }
+            item[place] = moved;
+        }
+    }
+}
+
+size_t akqi_rect_rank(size_t count, const double *ascending, double x) {
+    size_t low = 0;
+    while (low < count) {
+        const size_t middle = (low + count) / 2;
+        if (ascending[middle] <= x) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}

@@ -1,0 +1,75 @@
+/* The state of one call, which all stages share. Index 0 is the axis of v and of the rows, and
+ * index 1 that of w and of the columns. A cell is the rectangle of one entry. */
+#ifndef AKQI_RECTANGLE_MATRIX_H
+#define AKQI_RECTANGLE_MATRIX_H
+
+#include "integrate/rectangle/list.h"
+#include "integrate/rectangle/means.h"
+#include "integrate/rectangle/rule.h"
+#include "kernel/breaks.h"
+
+/* Bins, cut into segments at the kernel's breaks and wherever they are too wide for one rule. */
+typedef struct akqi_rect_axis {
+    size_t bins;
+    const double *edge;
+    akqi_rect_list end; /* the ends of all segments, ascending */
+    size_t *first;      /* bin i has the segments from first[i] up to first[i + 1] */
+} akqi_rect_axis;
+
+/* What a cell still needs. */
+enum {
+    AKQI_RECT_UNFINISHED = 1, /* the iterated integral */
+    AKQI_RECT_ROUGH = 2,      /* a search for ridges, since the product rule's error was large */
+    AKQI_RECT_ON_EDGE = 4     /* the same for its neighbours: a declared edge passes through it */
+};
+
+typedef struct akqi_rect_matrix {
+    const akq_kernel *kernel;
+    akqi_breaks breaks;
+    bool has_callback, mirrored;
+    double rtol; /* what is aimed at */
+    akqi_rect_axis axis[2];
+    double widest; /* of all segments, in the logarithm */
+    akqi_rect_rule product_rule, line_rule;
+    size_t evals, most_evals;
+    /* For each cell: */
+    double *beta;
+    float *error; /* relative; infinite if it is not known */
+    unsigned char *needs;
+} akqi_rect_matrix;
+
+/* A line within the matrix: the volume of one axis varies, and the other is held. */
+typedef struct akqi_rect_line {
+    size_t along;
+    double held;
+} akqi_rect_line;
+
+/* The place of a cell's entry. A mirrored matrix keeps its upper triangle. */
+static inline size_t akqi_rect_entry(const akqi_rect_matrix *matrix, size_t i, size_t j) {
+    const size_t columns = matrix->axis[1].bins;
+    return matrix->mirrored && j < i ? j * columns + i : i * columns + j;
+}
+
+/* Relative to the magnitude, with the roundings of the sums. What underflows has no error. */
+static inline double akqi_rect_relative_error(akqi_rect_mean mean) {
+    if (!(mean.error <= DBL_MAX)) {
+        return INFINITY;
+    }
+    return 4 * DBL_EPSILON + (mean.error > DBL_MIN ? mean.error / mean.magnitude : 0);
+}
+
+/* Fails for a value that is not finite, except on the diagonal itself, where a formula may be 0/0
+ * and the value becomes 0. */
+akq_status akqi_rect_check_value(const akqi_rect_matrix *matrix, double v, double w, double *beta);
+
+/* The kernel at n ≤ AKQI_RECT_MOST_SAMPLES volumes of a line. AKQ_ETOL, with no message, if that
+ * would pass most_evals. */
+enum { AKQI_RECT_MOST_SAMPLES = 256 };
+akq_status akqi_rect_sample(akqi_rect_matrix *matrix, akqi_rect_line line, size_t n,
+                            const double *volume, akqi_rect_mean *samples);
+
+/* Sets up all but the cells' arrays. Release it afterwards, whatever the status. */
+akq_status akqi_rect_plan(akqi_rect_matrix *matrix, const akqi_rect_bins bins[2]);
+void akqi_rect_release(akqi_rect_matrix *matrix);
+
+#endif

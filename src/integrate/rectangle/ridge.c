@@ -1,0 +1,366 @@
+/* Continuation along a ridge, from a peak that some line has met. It applies to callbacks only.
+ *
+ * 1. Step the held volume, and predict the peak's centre there along the last chord.
+ * 2. Integrate a short line around the prediction, and measure its peak.
+ * 3. If that is within its own width of the prediction, the new chord lies inside the region: keep
+ *    it, and lengthen the step. Otherwise shorten the step.
+ * 4. Stop where the step or the width vanishes, at the end of the bins, or where the peak is so
+ * wide that every line meets it. Then do the same in the other direction.
+ *
+ * The constants were tuned on bands, wedges and discs. They decide what is followed, and at what
+ * cost; the error of each cell comes from its own integrals. */
+#include "integrate/rectangle/ridge.h"
+
+#include <stdlib.h>
+
+#include "core/status.h"
+#include "integrate/rectangle/declared.h"
+
+/* A peak is narrow below NARROW_GAPS times the widest gap between the nodes of a line. Its sides
+ * are looked at to REACH times that: at 2, the slope beside a lone jump would pass for a peak. */
+#define NARROW_GAPS 2.0
+#define REACH 3.0
+
+/* A peak counts if it is higher than these parts of the line's tolerance and of its error. */
+#define TOLERANCE_PART 0.25
+#define ERROR_FACTOR 16.0
+
+/* A probe reaches PROBE_WIDTHS of the last width to each side, and is integrated to PROBE_PART of
+ * the last peak's area. */
+#define PROBE_WIDTHS 6.0
+#define PROBE_PART 1e-3
+
+/* The least step and width: some 100 roundings of the logarithm of a volume in m³. */
+#define LEAST_LENGTH 1e-12
+
+/* Beyond the first panels, for one probe or one line of a search: enough for 20 jumps. */
+enum { MOST_LINE_SAMPLES = 2000 };
+
+/* Bounds the memory, at 15 MB. */
+enum { MOST_CHORDS = 1 << 17 };
+
+static double narrow_width(const akqi_rect_matrix *matrix) {
+    return NARROW_GAPS * matrix->line_rule.widest_gap * matrix->widest;
+}
+
+static double log_of_edge(const akqi_rect_matrix *matrix, size_t axis, size_t index) {
+    return log(matrix->axis[axis].edge[index]);
+}
+
+/* The volume at a logarithm, kept inside the bins. */
+static double volume_at(const akqi_rect_axis *axis, double place) {
+    const double least = axis->edge[0];
+    const double most = axis->edge[axis->bins];
+    return fmin(fmax(exp(place), least), most);
+}
+
+static akq_status append_chord(akqi_rect_chords *chords, akqi_rect_chord chord) {
+    akqi_rect_chord *item =
+        akqi_rect_grow(chords->item, &chords->capacity, chords->count + 1, sizeof *item);
+    if (item == NULL) {
+        return AKQ_ENOMEM;
+    }
+    chords->item = item;
+    item[chords->count++] = chord;
+    return AKQ_OK;
+}
+
+akq_status akqi_rect_ridges_enter(akqi_rect_ridges *ridges, const size_t cell[2]) {
+    const double margin = narrow_width(ridges->matrix);
+    double low[2];
+    double high[2];
+    for (size_t k = 0; k < 2; k++) {
+        ridges->cell[k] = cell[k];
+        low[k] = log_of_edge(ridges->matrix, k, cell[k]) - margin;
+        high[k] = log_of_edge(ridges->matrix, k, cell[k] + 1) + margin;
+    }
+    ridges->near.count = 0;
+    for (size_t i = 0; i < ridges->all.count; i++) {
+        const akqi_rect_chord *chord = &ridges->all.item[i];
+        bool is_near = true;
+        for (size_t k = 0; k < 2; k++) {
+            is_near = is_near && (chord->end[0][k] >= low[k] || chord->end[1][k] >= low[k]) &&
+                      (chord->end[0][k] <= high[k] || chord->end[1][k] <= high[k]);
+        }
+        AKQI_TRY(is_near ? append_chord(&ridges->near, *chord) : AKQ_OK);
+    }
+    return AKQ_OK;
+}
+
+/* Where a chord crosses a line that is held at the given logarithm, or NaN. */
+static double chord_crossing(const akqi_rect_chord *chord, size_t along, double held) {
+    const double from = chord->end[0][1 - along];
+    const double to = chord->end[1][1 - along];
+    if ((held < from - LEAST_LENGTH && held < to - LEAST_LENGTH) ||
+        (held > from + LEAST_LENGTH && held > to + LEAST_LENGTH)) {
+        return NAN;
+    }
+    const double part = from == to ? 0 : fmin(fmax((held - from) / (to - from), 0), 1);
+    return chord->end[0][along] + part * (chord->end[1][along] - chord->end[0][along]);
+}
+
+static akq_status cut_in_cell(const akqi_rect_ridges *ridges, size_t axis, double place,
+                              akqi_rect_list *cuts) {
+    const double *edge = ridges->matrix->axis[axis].edge + ridges->cell[axis];
+    const double volume = isnan(place) ? 0 : exp(place);
+    return volume > edge[0] && volume < edge[1] ? akqi_rect_append(cuts, 1, &volume) : AKQ_OK;
+}
+
+akq_status akqi_rect_ridge_cuts(const akqi_rect_ridges *ridges, akqi_rect_line line,
+                                akqi_rect_list *cuts) {
+    const double held = ridges->near.count > 0 ? log(line.held) : 0;
+    for (size_t i = 0; i < ridges->near.count; i++) {
+        const double place = chord_crossing(&ridges->near.item[i], line.along, held);
+        AKQI_TRY(cut_in_cell(ridges, line.along, place, cuts));
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_rect_ridge_ends(const akqi_rect_ridges *ridges, size_t axis, akqi_rect_list *cuts) {
+    for (size_t i = 0; i < ridges->near.count; i++) {
+        const akqi_rect_chord *chord = &ridges->near.item[i];
+        AKQI_TRY(chord->is_last ? cut_in_cell(ridges, axis, chord->end[1][axis], cuts) : AKQ_OK);
+    }
+    return AKQ_OK;
+}
+
+static size_t bin_at(const akqi_rect_axis *axis, double place) {
+    return akqi_rect_rank(axis->bins - 1, axis->edge + 1, exp(place));
+}
+
+/* Reopens the cells in the chord's bounding box, widened across it to the region's sides. */
+static void reopen_cells(akqi_rect_matrix *matrix, const akqi_rect_chord *chord) {
+    size_t first[2];
+    size_t last[2];
+    for (size_t k = 0; k < 2; k++) {
+        const double margin = k == chord->along ? chord->width : 0;
+        first[k] = bin_at(&matrix->axis[k], fmin(chord->end[0][k], chord->end[1][k]) - margin);
+        last[k] = bin_at(&matrix->axis[k], fmax(chord->end[0][k], chord->end[1][k]) + margin);
+    }
+    for (size_t i = first[0]; i <= last[0]; i++) {
+        for (size_t j = first[1]; j <= last[1]; j++) {
+            matrix->needs[akqi_rect_entry(matrix, i, j)] |= AKQI_RECT_UNFINISHED;
+            matrix->error[akqi_rect_entry(matrix, i, j)] = INFINITY;
+        }
+    }
+}
+
+/* A point of a ridge: the logarithm at which a line is held, and the peak on it. */
+typedef struct ridge_point {
+    double held;
+    akqi_rect_peak peak;
+} ridge_point;
+
+/* A mirrored matrix gets the mirror image too. */
+static akq_status record(akqi_rect_ridges *ridges, size_t along, const ridge_point *from,
+                         const ridge_point *to, bool is_last) {
+    if (ridges->all.count >= MOST_CHORDS) {
+        return AKQ_ETOL;
+    }
+    for (size_t image = 0; image <= (size_t)ridges->matrix->mirrored; image++) {
+        akqi_rect_chord chord = {.along = along ^ image,
+                                 .sign = to->peak.sign,
+                                 .width = fmax(from->peak.width, to->peak.width),
+                                 .is_last = is_last};
+        for (size_t k = 0; k < 2; k++) {
+            chord.end[k][chord.along] = (k == 0 ? from : to)->peak.centre;
+            chord.end[k][1 - chord.along] = (k == 0 ? from : to)->held;
+        }
+        AKQI_TRY(append_chord(&ridges->all, chord));
+        if (!is_last) {
+            reopen_cells(ridges->matrix, &chord);
+        }
+    }
+    return AKQ_OK;
+}
+
+static double least_prominence(const akqi_rect_matrix *matrix, const akqi_rect_mesh *mesh) {
+    return TOLERANCE_PART * matrix->rtol * mesh->mean.magnitude +
+           (mesh->is_cut_short ? ERROR_FACTOR * mesh->mean.error : 0) + DBL_MIN;
+}
+
+/* Takes a point whose peak is expected at its `top`, and measures the nearest one like it. */
+static akq_status probe(akqi_rect_ridges *ridges, size_t along, double radius, ridge_point *point,
+                        bool *is_found) {
+    akqi_rect_matrix *matrix = ridges->matrix;
+    const akqi_rect_peak expected = point->peak;
+    const akqi_rect_axis *axis = &matrix->axis[along];
+    const akqi_rect_line line = {along, volume_at(&matrix->axis[1 - along], point->held)};
+    const double cuts[] = {volume_at(axis, expected.top - radius), volume_at(axis, expected.top),
+                           volume_at(axis, expected.top + radius)};
+    *is_found = false;
+    if (cuts[0] == cuts[2]) {
+        return AKQ_OK;
+    }
+    const akqi_rect_integrand f = {.rule = &matrix->line_rule,
+                                   .atol =
+                                       PROBE_PART * expected.prominence * expected.width / radius,
+                                   .most_samples = MOST_LINE_SAMPLES};
+    akqi_rect_profile *profile = &ridges->probe_profile;
+    ridges->probe.cuts.count = 0;
+    AKQI_TRY(akqi_rect_append(&ridges->probe.cuts, 3, cuts));
+    AKQI_TRY(akqi_rect_integrate_line(matrix, line, f, &ridges->probe));
+    AKQI_TRY(akqi_rect_read_profile(matrix, line, &ridges->probe, f.rule, 0, profile));
+    profile->reach = 2 * radius;
+    profile->most_width = fmin(radius / 2, narrow_width(matrix));
+    profile->least_prominence =
+        fmax(least_prominence(matrix, &ridges->probe), expected.prominence / 8);
+    double nearest = INFINITY;
+    akqi_rect_peak peak;
+    for (size_t next = 0; akqi_rect_next_peak(profile, &next, &peak);) {
+        if (peak.sign == expected.sign && fabs(peak.centre - expected.top) < nearest) {
+            nearest = fabs(peak.centre - expected.top);
+            point->peak = peak;
+            *is_found = true;
+        }
+    }
+    return AKQ_OK;
+}
+
+static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_point last,
+                                 double direction) {
+    const akqi_rect_matrix *matrix = ridges->matrix;
+    const size_t across = 1 - along;
+    const double limit = log_of_edge(matrix, across, direction > 0 ? matrix->axis[across].bins : 0);
+    double slope = 0;
+    double step = last.peak.width / 2;
+    while ((step = fmin(step, direction * (limit - last.held))) > LEAST_LENGTH &&
+           last.peak.width > LEAST_LENGTH) {
+        ridge_point next = {last.held + direction * step, last.peak};
+        const double predicted = next.peak.top = last.peak.centre + slope * step;
+        bool is_found = false;
+        AKQI_TRY(probe(ridges, along, PROBE_WIDTHS * last.peak.width, &next, &is_found));
+        const double miss =
+            fabs(next.peak.centre - predicted) / fmin(last.peak.width, next.peak.width);
+        if (!is_found || !(miss <= 1)) {
+            step /= 4;
+            continue;
+        }
+        AKQI_TRY(record(ridges, along, &last, &next, false));
+        slope = (next.peak.centre - last.peak.centre) / step;
+        step = fmin(miss < 0.25 ? 2 * step : step, narrow_width(matrix));
+        last = next;
+    }
+    return record(ridges, along, &last, &last, true);
+}
+
+static bool is_on_a_ridge(const akqi_rect_ridges *ridges, size_t along, const ridge_point *point) {
+    for (size_t i = 0; i < ridges->near.count; i++) {
+        const akqi_rect_chord *chord = &ridges->near.item[i];
+        if (chord->along == along && chord->sign == point->peak.sign &&
+            fabs(chord_crossing(chord, along, point->held) - point->peak.centre) <=
+                (chord->width + point->peak.width) / 2 + LEAST_LENGTH) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether both sides of a peak are cuts that the line began with, so that every line finds it. */
+static bool is_between_cuts(const akqi_rect_mesh *mesh, const akqi_rect_peak *peak) {
+    const double slack = PROBE_PART * peak->width + LEAST_LENGTH;
+    bool is_cut[2] = {false, false};
+    for (size_t i = 1; i + 1 < mesh->cuts.count; i++) {
+        const double offset = log(mesh->cuts.item[i]) - peak->centre;
+        is_cut[offset > 0] |= fabs(fabs(offset) - peak->width / 2) < slack;
+    }
+    return is_cut[0] && is_cut[1];
+}
+
+static akq_status follow(akqi_rect_ridges *ridges, size_t along, ridge_point start) {
+    bool is_found = false;
+    AKQI_TRY(probe(ridges, along, REACH * narrow_width(ridges->matrix), &start, &is_found));
+    if (!is_found || is_on_a_ridge(ridges, along, &start)) {
+        return AKQ_OK;
+    }
+    AKQI_TRY(continue_ridge(ridges, along, start, -1));
+    AKQI_TRY(continue_ridge(ridges, along, start, 1));
+    return akqi_rect_ridges_enter(ridges, ridges->cell);
+}
+
+/* Work on ridges takes its values from an allowance of its own, not from the cell's. */
+typedef struct account {
+    size_t evals, most_evals;
+} account;
+
+static account open_account(akqi_rect_ridges *ridges) {
+    akqi_rect_matrix *matrix = ridges->matrix;
+    const account cell = {matrix->evals, matrix->most_evals};
+    matrix->most_evals = matrix->evals + ridges->evals_left;
+    return cell;
+}
+
+static akq_status close_account(akqi_rect_ridges *ridges, account cell, akq_status status) {
+    akqi_rect_matrix *matrix = ridges->matrix;
+    ridges->evals_left = matrix->most_evals - matrix->evals;
+    ridges->is_incomplete |= status == AKQ_ETOL || ridges->evals_left < AKQI_RECT_MOST_SAMPLES;
+    matrix->evals = cell.evals;
+    matrix->most_evals = cell.most_evals;
+    return status == AKQ_ETOL ? AKQ_OK : status;
+}
+
+static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
+                             const akqi_rect_mesh *mesh, const akqi_rect_rule *rule) {
+    akqi_rect_profile *profile = &ridges->profile;
+    profile->most_width = narrow_width(ridges->matrix);
+    profile->reach = REACH * profile->most_width;
+    profile->least_prominence = least_prominence(ridges->matrix, mesh);
+    AKQI_TRY(
+        akqi_rect_read_profile(ridges->matrix, line, mesh, rule, profile->most_width, profile));
+    ridge_point start = {.held = log(line.held)};
+    for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
+        if (!is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
+            AKQI_TRY(follow(ridges, line.along, start));
+        }
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_rect_follow_peaks(akqi_rect_ridges *ridges, akqi_rect_line line,
+                                  const akqi_rect_mesh *mesh, const akqi_rect_rule *rule) {
+    if (!mesh->is_refined || ridges->is_incomplete) {
+        return AKQ_OK;
+    }
+    const account cell = open_account(ridges);
+    return close_account(ridges, cell, follow_all(ridges, line, mesh, rule));
+}
+
+/* Each line starts from the very samples that the product rule took. */
+static akq_status search_lines(akqi_rect_ridges *ridges, size_t along, akqi_rect_mesh *mesh) {
+    akqi_rect_matrix *matrix = ridges->matrix;
+    const akqi_rect_axis *across = &matrix->axis[1 - along];
+    const size_t *segments = across->first + ridges->cell[1 - along];
+    const akqi_rect_integrand f = {
+        .rule = &matrix->product_rule, .rtol = matrix->rtol / 2, .most_samples = MOST_LINE_SAMPLES};
+    mesh->cuts.count = 0;
+    AKQI_TRY(akqi_rect_segment_cuts(&matrix->axis[along], ridges->cell[along], &mesh->cuts));
+    for (size_t s = segments[0]; s < segments[1]; s++) {
+        double held[AKQI_RECT_MOST_NODES];
+        akqi_rect_place_nodes(f.rule, across->end.item[s], across->end.item[s + 1], 1, held);
+        for (size_t i = 0; i < f.rule->size; i++) {
+            const akqi_rect_line line = {along, held[i]};
+            AKQI_TRY(akqi_rect_integrate_line(matrix, line, f, mesh));
+            AKQI_TRY(mesh->is_refined ? follow_all(ridges, line, mesh, f.rule) : AKQ_OK);
+        }
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_rect_search_cell(akqi_rect_ridges *ridges, akqi_rect_mesh *mesh) {
+    if (ridges->is_incomplete) {
+        return AKQ_OK;
+    }
+    const account cell = open_account(ridges);
+    const akq_status status = search_lines(ridges, 0, mesh);
+    return close_account(ridges, cell, status == AKQ_OK ? search_lines(ridges, 1, mesh) : status);
+}
+
+void akqi_rect_release_ridges(akqi_rect_ridges *ridges) {
+    free(ridges->all.item);
+    free(ridges->near.item);
+    free(ridges->profile.place.item);
+    free(ridges->profile.value.item);
+    free(ridges->probe_profile.place.item);
+    free(ridges->probe_profile.value.item);
+    akqi_rect_release_mesh(&ridges->probe);
+}
