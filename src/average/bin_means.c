@@ -67,9 +67,10 @@ static akq_status bin_means(const akq_kernel *kernel, size_t n, const double *v_
     AKQI_TRY(check_edges("w_edge", m, w_edge));
     AKQI_REQUIRE(!overlaps(beta, n * m, v_edge, n + 1) && !overlaps(beta, n * m, w_edge, m + 1),
                  "beta must not overlap the edges");
+    AKQI_TRY(akqi_kernel_check(kernel));
     const akqi_rect_bins bins[] = {{n, v_edge}, {m, w_edge}};
     const akq_status status = fill(kernel, bins, rtol, beta);
-    if (status != AKQ_OK && status != AKQ_ETOL && status != AKQ_EINVAL) {
+    if (status != AKQ_OK && status != AKQ_ETOL) {
         akqi_fill_nan(n * m, beta);
     }
     return status;

@@ -12,6 +12,7 @@ static akq_status quad2_sequence(const akq_kernel *kernel, double u, size_t n, d
     AKQI_REQUIRE_POSITIVE(u);
     AKQI_REQUIRE_COUNT(n, 1, MAX_SEQUENCE);
     AKQI_REQUIRE_POINTER(sums);
+    AKQI_TRY(akqi_kernel_check(kernel));
     /* The largest rule first: it is the likeliest to fail. */
     for (size_t k = n; k >= 1; k--) {
         akqi_total total;

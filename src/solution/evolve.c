@@ -96,6 +96,7 @@ static akq_status evolve(const akq_kernel *kernel, double m0, double m1, size_t 
     AKQI_REQUIRE_POSITIVE(m1);
     AKQI_REQUIRE_POSITIVE(rtol);
     AKQI_TRY(check_times(n, t));
+    AKQI_TRY(akqi_kernel_check(kernel));
     const bool homogeneous = !isnan(akqi_kernel_traits(kernel)->degree);
     const long double u0 = (long double)m1 / m0;
     AKQI_REQUIRE(homogeneous || (u0 >= AKQI_LEAST_MEAN_VOLUME && u0 <= AKQI_MOST_MEAN_VOLUME),

@@ -307,9 +307,11 @@ static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
     profile->least_prominence = least_prominence(ridges->matrix, mesh);
     AKQI_TRY(
         akqi_rect_read_profile(ridges->matrix, line, mesh, rule, profile->most_width, profile));
+    const double least_area = PROBE_PART * profile->least_prominence * profile->most_width;
     ridge_point start = {.held = log(line.held)};
     for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
-        if (!is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
+        if (start.peak.prominence * start.peak.width > least_area &&
+            !is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
             AKQI_TRY(follow(ridges, line.along, start));
         }
     }

@@ -1,0 +1,305 @@
+#include <float.h>
+#include <stdlib.h>
+
+#include "support/harness.h"
+
+enum { BINS = 20 };
+
+static void fill_edges(size_t bins, double least, double ratio, double *edge) {
+    for (size_t i = 0; i <= bins; i++) {
+        edge[i] = least * pow(ratio, (double)i);
+    }
+}
+
+static long double width_of(const double *edge) {
+    return log1pl(((long double)edge[1] - edge[0]) / edge[0]);
+}
+
+static long double mean_volume(const double *edge) {
+    return ((long double)edge[1] - edge[0]) / width_of(edge);
+}
+
+typedef struct plain_rule {
+    const akq_kernel *kernel;
+    akq_rule *legendre;
+    size_t count;
+    double cut[8]; /* volumes at which the kernel is not smooth */
+} plain_rule;
+
+/* Writes the nodes and weights of Gauss-Legendre panels, which end at the cuts within a bin. */
+static size_t plain_nodes(const plain_rule *rule, const double *edge, double *node,
+                          double *weight) {
+    size_t count = 0;
+    for (double from = edge[0]; from < edge[1];) {
+        double to = edge[1];
+        for (size_t k = 0; k < rule->count; k++) {
+            to = rule->cut[k] > from && rule->cut[k] < to ? rule->cut[k] : to;
+        }
+        for (size_t k = 0; k < akq_rule_size(rule->legendre); k++, count++) {
+            node[count] = from * pow(to / from, (1 + akq_rule_nodes(rule->legendre)[k]) / 2);
+            weight[count] =
+                akq_rule_weights(rule->legendre)[k] / 2 * log(to / from) / (double)width_of(edge);
+        }
+        from = to;
+    }
+    return count;
+}
+
+/* The last cut is kept for the diagonal. */
+static long double plain_mean(plain_rule rule, const double *v_edge, const double *w_edge) {
+    double v[100];
+    double w[100];
+    double weight[2][100];
+    double beta[100];
+    rule.cut[rule.count++] = w_edge[0];
+    rule.cut[rule.count++] = w_edge[1];
+    const size_t n = plain_nodes(&rule, v_edge, v, weight[0]);
+    long double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        rule.cut[rule.count - 1] = v[i];
+        const size_t m = plain_nodes(&rule, w_edge, w, weight[1]);
+        ASSERT_OK(akq_kernel_matrix(rule.kernel, 1, &v[i], m, w, beta));
+        for (size_t j = 0; j < m; j++) {
+            sum += weight[0][i] * weight[1][j] * beta[j];
+        }
+    }
+    return sum;
+}
+
+START_TEST(catalog_kernels_agree_with_split_gauss_rules) {
+    const char *const names[] = {"fuchs", "sd", "long", "settling", "fm", "product"};
+    plain_rule rule = {.kernel = named_kernel(names[_i]), .count = 1, .cut = {5.236e-13}};
+    ASSERT_OK(akq_rule_legendre(10, &rule.legendre));
+    double v[BINS + 1];
+    double other[8];
+    double beta[BINS * BINS];
+    fill_edges(BINS, 1e-17, 2, v);
+    fill_edges(COUNT(other) - 1, 3e-15, 3.1, other);
+    for (int turn = 0; turn < 4; turn++) {
+        const double rtol = turn < 2 ? 1e-4 : 1e-12;
+        const double *w = turn % 2 == 0 ? v : other;
+        const size_t m = w == v ? BINS : COUNT(other) - 1;
+        ASSERT_OK(akq_bin_means(rule.kernel, BINS, v, m, w, rtol, beta));
+        for (size_t k = 0; k < BINS * m; k += is_thinned() ? 11 : 1) {
+            ASSERT_CLOSE(beta[k], plain_mean(rule, v + k / m, w + k % m), rtol);
+            ASSERT_THAT(w != v || beta[k] == beta[k % m * m + k / m],
+                        "the matrix is not symmetric");
+        }
+    }
+    akq_rule_free(rule.legendre);
+    akq_kernel_free((akq_kernel *)rule.kernel);
+}
+END_TEST
+
+/* A mean over two bins is the weighted mean of those over their halves. */
+START_TEST(every_catalog_kernel_adds_up_over_halved_bins) {
+    enum { WHOLE = 5, HALVES = 2 * WHOLE };
+    double fine[HALVES + 1];
+    double coarse[WHOLE + 1];
+    fill_edges(HALVES, 2e-15, 2.5, fine);
+    fill_edges(WHOLE, 2e-15, 6.25, coarse);
+    for (size_t k = 0; akq_catalog_name(k) != NULL; k += is_thinned() ? 4 : 1) {
+        akq_kernel *kernel = named_kernel(akq_catalog_name(k));
+        double halves[HALVES][HALVES];
+        double whole[WHOLE][WHOLE];
+        ASSERT_OK(akq_bin_means(kernel, HALVES, fine, HALVES, fine, 1e-8, &halves[0][0]));
+        ASSERT_OK(akq_bin_means(kernel, WHOLE, coarse, WHOLE, coarse, 1e-8, &whole[0][0]));
+        for (size_t i = 0; i < HALVES; i += 2) {
+            for (size_t j = 0; j < HALVES; j += 2) {
+                const double sum =
+                    halves[i][j] + halves[i][j + 1] + halves[i + 1][j] + halves[i + 1][j + 1];
+                ASSERT_CLOSE(whole[i / 2][j / 2], sum / 4, 2e-8);
+            }
+        }
+        akq_kernel_free(kernel);
+    }
+}
+END_TEST
+
+START_TEST(bins_may_be_of_any_width) {
+    const double edge[] = {1e-300, 1e-20, 1, 1 + DBL_EPSILON, 1 + 1e-9, 1.5, 1e290};
+    enum { N = COUNT(edge) - 1 };
+    double beta[N][N];
+    akq_kernel *kernel = named_kernel("additive");
+    const size_t first = is_thinned() ? 2 : 0;
+    const size_t n = N - first - is_thinned();
+    ASSERT_OK(akq_bin_means(kernel, n, edge + first, N, edge, 1e-10, &beta[first][0]));
+    for (size_t i = first; i < first + n; i++) {
+        for (size_t j = 0; j < N; j++) {
+            ASSERT_CLOSE(beta[i][j], mean_volume(edge + i) + mean_volume(edge + j), 1e-10);
+        }
+    }
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+typedef struct counted {
+    double (*formula)(double v, double w);
+    double least, most; /* of the volumes that it may be given */
+    size_t evals;
+} counted;
+
+static double count_value(double v, double w, void *data) {
+    counted *self = data;
+    self->evals++;
+    ASSERT_THAT(fmin(v, w) >= self->least && fmax(v, w) <= self->most, "v = %g, w = %g", v, w);
+    return self->formula(v, w);
+}
+
+static double total(double v, double w) {
+    return v + w;
+}
+
+START_TEST(a_smooth_symmetric_callback_takes_one_triangle_of_few_values) {
+    enum { MANY = 100 };
+    static double beta[MANY * MANY];
+    double edge[MANY + 1];
+    fill_edges(MANY, 1, 1.1, edge);
+    counted sum = {total, edge[0], edge[MANY], 0};
+    akq_kernel *kernel = callback_kernel(count_value, &sum);
+    ASSERT_OK(akq_kernel_declare_symmetric(kernel));
+    ASSERT_OK(akq_bin_means(kernel, MANY, edge, MANY, edge, 1e-6, beta));
+    ck_assert_uint_lt(sum.evals, 30 * MANY * MANY);
+    ASSERT_CLOSE(beta[70 * MANY + 3], mean_volume(edge + 70) + mean_volume(edge + 3), 1e-6);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+static double long_typed(double v, double w) {
+    return fmax(v, w) <= 5.236e-13 ? 9.44e15 * (v * v + w * w) : 5780 * (v + w);
+}
+
+START_TEST(an_undeclared_jump_is_met) {
+    double edge[BINS + 1];
+    double beta[2][BINS * BINS];
+    fill_edges(BINS, _i == 0 ? 1e-16 : 5.236e-13 / 1024, 2,
+               edge); /* within a bin, and on an edge */
+    counted typed = {long_typed, edge[0], edge[BINS], 0};
+    akq_kernel *kernels[] = {callback_kernel(count_value, &typed), named_kernel("long")};
+    for (size_t k = 0; k < 2; k++) {
+        ASSERT_OK(akq_bin_means(kernels[k], BINS, edge, BINS, edge, 1e-9, beta[k]));
+        akq_kernel_free(kernels[k]);
+    }
+    for (size_t k = 0; k < COUNT(beta[0]); k++) {
+        ASSERT_CLOSE(beta[0][k], beta[1][k], 2e-9);
+    }
+    ck_assert_uint_lt(typed.evals, 1000000);
+}
+END_TEST
+
+static double thin_ratio_band(double v, double w) {
+    const double ratio = fmax(v / w, w / v);
+    return ratio > 3 && ratio < 3.00001;
+}
+
+START_TEST(ratio_breaks_bound_a_band_that_no_node_meets) {
+    const double edge[] = {1, 100};
+    counted band = {thin_ratio_band, 1, 100, 0};
+    akq_kernel *kernel = callback_kernel(count_value, &band);
+    ASSERT_OK(akq_kernel_declare_ratio_break(kernel, 3));
+    ASSERT_OK(akq_kernel_declare_ratio_break(kernel, 3.00001));
+    double beta = 0;
+    ASSERT_OK(akq_bin_means(kernel, 1, edge, 1, edge, 1e-8, &beta));
+    ASSERT_CLOSE(beta, powl(1 - logl(3) / logl(100), 2) - powl(1 - logl(3.00001) / logl(100), 2),
+                 1e-8);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+START_TEST(a_range_is_kept) {
+    const double edge[] = {1, 4, 16};
+    counted sum = {total, 2, 8, 0};
+    akq_kernel *kernel = callback_kernel(count_value, &sum);
+    ASSERT_OK(akq_kernel_declare_range(kernel, 2, 8));
+    double beta[4];
+    ASSERT_OK(akq_bin_means(kernel, 2, edge, 2, edge, 1e-12, beta));
+    ASSERT_CLOSE(beta[1], (2 + 2 / logl(2) + 4 / logl(2) + 8) / 2, 1e-12);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+static double quotient(double v, double w) {
+    return (v * v - w * w) / (v - w);
+}
+
+static double signed_difference(double v, double w) {
+    return v - w;
+}
+
+START_TEST(a_kernel_may_change_sign_or_be_undefined_on_the_diagonal) {
+    const double edge[] = {1, 2, 4};
+    counted formula = {quotient, 1, 4, 0};
+    akq_kernel *kernel = callback_kernel(count_value, &formula);
+    double beta[4];
+    ASSERT_OK(akq_bin_means(kernel, 2, edge, 2, edge, 1e-6, beta));
+    ASSERT_CLOSE(beta[0], 2 / logl(2), 1e-6);
+    formula.formula = signed_difference;
+    ASSERT_OK(akq_bin_means(kernel, 2, edge, 2, edge, 1e-10, beta));
+    ck_assert(fabs(beta[0]) < 2e-11);
+    ASSERT_CLOSE(beta[1], -1 / logl(2), 1e-10);
+    ASSERT_OK(akq_kernel_declare_symmetric(kernel));
+    ASSERT_FAILS(akq_bin_means(kernel, 2, edge, 2, edge, 1e-6, beta), AKQ_EPROPERTY, "symmetric");
+    ck_assert(isnan(beta[0]) && isnan(beta[3]));
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+static double in_single_precision(double v, double w) {
+    return (float)(v + w);
+}
+
+START_TEST(a_tolerance_out_of_reach_leaves_the_best_values) {
+    const double edge[] = {1, 1.5, 2};
+    counted sum = {in_single_precision, 1, 2, 0};
+    akq_kernel *kernels[] = {named_kernel("additive"), callback_kernel(count_value, &sum)};
+    double beta[2];
+    ASSERT_FAILS(akq_bin_means(kernels[0], 2, edge, 1, edge, 1e-17, beta), AKQ_ETOL, "off by");
+    ASSERT_CLOSE(beta[1], mean_volume(edge) + mean_volume(edge + 1), 1e-14);
+    ASSERT_OK(akq_bin_means(kernels[1], 2, edge, 1, edge, 1e-6, beta));
+    if (!is_thinned()) {
+        sum.evals = 0;
+        ASSERT_FAILS(akq_bin_means(kernels[1], 2, edge, 1, edge, 1e-12, beta), AKQ_ETOL,
+                     "single precision");
+    }
+    ASSERT_CLOSE(beta[1], mean_volume(edge) + mean_volume(edge + 1), 1e-7);
+    ck_assert_uint_le(sum.evals, 20000000);
+    akq_kernel_free(kernels[0]);
+    akq_kernel_free(kernels[1]);
+}
+END_TEST
+
+START_TEST(bad_edges_are_named_and_leave_the_output_alone) {
+    akq_kernel *kernel = named_kernel("product");
+    double good[] = {1, 2, 3};
+    double beta[] = {5, 5};
+    ASSERT_FAILS(akq_bin_means(kernel, 2, (double[]){1, 2, 2}, 1, good, 1e-6, beta), AKQ_EINVAL,
+                 "v_edge[2]");
+    ASSERT_FAILS(akq_bin_means(kernel, 2, good, 1, (double[]){2, 1}, 1e-6, beta), AKQ_EINVAL,
+                 "w_edge[1]");
+    ASSERT_FAILS(akq_bin_means(kernel, 2, good, 1, (double[]){0, 1}, 1e-6, beta), AKQ_EINVAL,
+                 "w_edge[0]");
+    ASSERT_FAILS(akq_bin_means(kernel, 1, good, 1, good, 1e-6, good + 1), AKQ_EINVAL, "overlap");
+    ASSERT_OK(akq_bin_means(kernel, 0, NULL, 1, good, 1e-6, NULL));
+    ck_assert(beta[0] == 5 && beta[1] == 5);
+    const double huge[] = {1e200, 2e200, 3e200};
+    ASSERT_FAILS(akq_bin_means(kernel, 2, huge, 1, huge, 1e-6, beta), AKQ_ERANGE, "overflows");
+    ck_assert(isnan(beta[0]) && isnan(beta[1]));
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+SUITE(bin_means, ON_EVERY_ISA) {
+    tcase_add_loop_test(tests, catalog_kernels_agree_with_split_gauss_rules, 0, 6);
+    tcase_add_test(tests, every_catalog_kernel_adds_up_over_halved_bins);
+    tcase_add_test(tests, a_smooth_symmetric_callback_takes_one_triangle_of_few_values);
+}
+
+SUITE(bin_means_adaptive, ON_BEST_ISA) {
+    tcase_add_test(tests, bins_may_be_of_any_width);
+    add_long_loop(tests, an_undeclared_jump_is_met, 0, 2);
+    tcase_add_test(tests, ratio_breaks_bound_a_band_that_no_node_meets);
+    tcase_add_test(tests, a_range_is_kept);
+    tcase_add_test(tests, a_kernel_may_change_sign_or_be_undefined_on_the_diagonal);
+    tcase_add_test(tests, a_tolerance_out_of_reach_leaves_the_best_values);
+    tcase_add_test(tests, bad_edges_are_named_and_leave_the_output_alone);
+}
