@@ -21,9 +21,12 @@
 #define NARROW_GAPS 2.0
 #define REACH 3.0
 
-/* A peak counts if it is higher than these parts of the line's tolerance and of its error. */
+/* A peak counts if it is higher than TOLERANCE_PART of the line's tolerance, and than ERROR_FACTOR
+ * times its noise. It needs AREA_PART of the area of the widest narrow peak of that least height.
+ */
 #define TOLERANCE_PART 0.25
 #define ERROR_FACTOR 16.0
+#define AREA_PART 1e-2
 
 /* A probe reaches PROBE_WIDTHS of the last width to each side, and is integrated to PROBE_PART of
  * the last peak's area. */
@@ -217,11 +220,12 @@ static akq_status probe(akqi_rect_ridges *ridges, size_t along, double radius, r
     return AKQ_OK;
 }
 
-static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_point last,
+static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_point *end,
                                  double direction) {
     const akqi_rect_matrix *matrix = ridges->matrix;
     const size_t across = 1 - along;
     const double limit = log_of_edge(matrix, across, direction > 0 ? matrix->axis[across].bins : 0);
+    ridge_point last = *end;
     double slope = 0;
     double step = last.peak.width / 2;
     while ((step = fmin(step, direction * (limit - last.held))) > LEAST_LENGTH &&
@@ -241,7 +245,8 @@ static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_p
         step = fmin(miss < 0.25 ? 2 * step : step, narrow_width(matrix));
         last = next;
     }
-    return record(ridges, along, &last, &last, true);
+    *end = last;
+    return AKQ_OK;
 }
 
 static bool is_on_a_ridge(const akqi_rect_ridges *ridges, size_t along, const ridge_point *point) {
@@ -267,14 +272,32 @@ static bool is_between_cuts(const akqi_rect_mesh *mesh, const akqi_rect_peak *pe
     return is_cut[0] && is_cut[1];
 }
 
+/* No ridge starts from a peak that is far too thin to count in its line, such as the noise where a
+ * formula cancels. One that has started is followed however thin it gets. */
+static bool has_area(const akqi_rect_profile *profile, const akqi_rect_peak *peak) {
+    return peak->prominence * peak->width >
+           AREA_PART * profile->least_prominence * profile->most_width;
+}
+
+/* A peak that the first probe does not confirm, or that leads nowhere, was the line's own: the
+ * slope beside a jump, say, seen over a short reach. */
 static akq_status follow(akqi_rect_ridges *ridges, size_t along, ridge_point start) {
+    const double top = start.peak.top;
+    start.peak.width *= PROBE_PART; /* the line knows it only to its own tolerance */
     bool is_found = false;
     AKQI_TRY(probe(ridges, along, REACH * narrow_width(ridges->matrix), &start, &is_found));
-    if (!is_found || is_on_a_ridge(ridges, along, &start)) {
+    if (!is_found || fabs(start.peak.centre - top) > start.peak.width ||
+        !has_area(&ridges->profile, &start.peak) || is_on_a_ridge(ridges, along, &start)) {
         return AKQ_OK;
     }
-    AKQI_TRY(continue_ridge(ridges, along, start, -1));
-    AKQI_TRY(continue_ridge(ridges, along, start, 1));
+    ridge_point end[] = {start, start};
+    AKQI_TRY(continue_ridge(ridges, along, &end[0], -1));
+    AKQI_TRY(continue_ridge(ridges, along, &end[1], 1));
+    if (end[0].held == end[1].held) {
+        return AKQ_OK;
+    }
+    AKQI_TRY(record(ridges, along, &end[0], &end[0], true));
+    AKQI_TRY(record(ridges, along, &end[1], &end[1], true));
     return akqi_rect_ridges_enter(ridges, ridges->cell);
 }
 
@@ -307,11 +330,10 @@ static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
     profile->least_prominence = least_prominence(ridges->matrix, mesh);
     AKQI_TRY(
         akqi_rect_read_profile(ridges->matrix, line, mesh, rule, profile->most_width, profile));
-    const double least_area = PROBE_PART * profile->least_prominence * profile->most_width;
     ridge_point start = {.held = log(line.held)};
     for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
-        if (start.peak.prominence * start.peak.width > least_area &&
-            !is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
+        if (has_area(&ridges->profile, &start.peak) && !is_on_a_ridge(ridges, line.along, &start) &&
+            !is_between_cuts(mesh, &start.peak)) {
             AKQI_TRY(follow(ridges, line.along, start));
         }
     }
