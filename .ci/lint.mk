@@ -1,6 +1,7 @@
 # `make lint`. FILES limits it to some files; clang-tidy skips a file that has passed unchanged.
 
-FILES ?= $(shell find .ci docs examples include lib pkgconfig src tests -type f ! -name '*.pyc')
+FILES ?= $(shell find .ci docs examples include lib pkgconfig src tests -type f ! -name '*.pyc' \
+    ! -path 'src/python/build/*')
 LINTED := $(if $(filter lint%,$(MAKECMDGOALS)),$(sort $(FILES)))
 C_FILES := $(filter %.c %.h %.cpp,$(LINTED))
 PYTHON_FILES := $(filter %.py,$(LINTED))
@@ -22,7 +23,7 @@ endef
 $(foreach isa,plain $(VECTOR_ISAS),$(eval $(call tidy_rule,$(isa))))
 
 # $(call on_files,COMMAND,FILES)
-on_files = $(if $(2),@echo $(firstword $(1)) && $(1) $(2))
+on_files = $(if $(strip $(2)),@echo $(firstword $(1)) && $(1) $(2))
 
 .PHONY: lint lint-text
 lint: lint-text $(TIDY_STAMPS)
@@ -31,6 +32,7 @@ lint-text: | $(call needs,lint)
 	$(call on_files,clang-format --dry-run --Werror,$(C_FILES))
 	$(call on_files,shellcheck,$(SHELL_FILES))
 	$(call on_files,flake8,$(PYTHON_FILES))
-	$(call on_files,mypy --strict --cache-dir $(BUILD)/mypy,$(filter-out tests/%,$(PYTHON_FILES)))
+	$(call on_files,mypy --config-file src/python/pyproject.toml --cache-dir $(BUILD)/mypy,\
+	    $(filter-out tests/%,$(PYTHON_FILES)))
 
 -include $(TIDY_STAMPS:=.d)

@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 make deps DEPS_FOR="ci lint docs figures bench test-examples examples-parallel examples-languages \
-    abi-check"
+    test-python abi-check"

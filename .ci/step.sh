@@ -2,13 +2,20 @@
 # Sourced by every step: goes to the top of the tree, and gives the step a build folder of its own.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source tests/install/prints_p.sh
 
 work=build/ci/$(basename "$0" .sh)
 mkdir -p "$work"
+jobs=${JOBS:-$(nproc)}
+# shellcheck disable=SC2034 # for the steps. Debian's packages are for this Python.
+python=${PYTHON:-/usr/bin/python3}
+
+# Many steps compile the same files with the same flags, in other folders: ccache does each once.
+export PATH=/usr/lib/ccache:$PATH CCACHE_DIR=${CCACHE_DIR:-$PWD/build/ci/ccache} CCACHE_NOHASHDIR=1
 
 # make, in the step's folder unless an argument sets BUILD.
 build() {
-    make --no-print-directory -j"${JOBS:-$(nproc)}" BUILD="$work" "$@"
+    make --no-print-directory -j"$jobs" BUILD="$work" "$@"
 }
 
 fail() {
@@ -39,8 +46,9 @@ unpack() {
 copy_tree() {
     rm -rf "$1"
     mkdir -p "$1"
-    tar --create --exclude=./build --exclude=./.git --exclude='libakquad.*' \
-        --exclude='akquad-*.tar.gz' --exclude=__pycache__ . | tar --extract -C "$1"
+    tar --create --exclude=./build --exclude=./src/python/build --exclude=./.git \
+        --exclude='libakquad.*' --exclude='akquad-*.tar.gz' --exclude=__pycache__ . |
+        tar --extract -C "$1"
 }
 
 # refuses WORDS COMMAND...: the command fails, and says the words.

@@ -28,7 +28,8 @@ CFLAGS ?= -O2 -g
 CXXFLAGS ?= -O2 -g
 FFLAGS ?= -O2 -g
 MPICC ?= mpicc
-PYTHON ?= python3
+# The system's, since that is the one whose packages `deps` installs.
+PYTHON ?= $(or $(wildcard /usr/bin/python3),python3)
 ifeq ($(call is_given,FC),)
 FC := gfortran
 endif

@@ -29,6 +29,10 @@ has_cxx_header() {
     echo "#include <$1>" | eval "$CXX $CPPFLAGS -E -x c++ -"
 }
 
+has_module() {
+    $PYTHON -c "import $1"
+}
+
 has_library_file() {
     test -f "$($CC -print-file-name="$1")"
 }
@@ -61,7 +65,9 @@ find_missing() {
     need install gfortran "libgfortran.a, for static links" has_library_file libgfortran.a
     need "bench examples-languages" g++ "a C++ compiler" has $CXX
     need examples-languages gfortran "a Fortran compiler" has $FC
-    need "test-examples abi-check abi-baseline" python3 "Python 3" has $PYTHON
+    need "test-examples test-python abi-check abi-baseline" python3 "Python 3" has $PYTHON
+    need "test-python lint" python3-numpy "NumPy for $PYTHON" has_module numpy
+    need test-python python3-pytest "pytest for $PYTHON" has_module pytest
     need examples-parallel "libopenmpi-dev openmpi-bin" MPI has $MPICC
     need bench libgsl-dev GSL has_cxx_header gsl/gsl_integration.h
     need bench libcubature-dev cubature has_cxx_header cubature.h
@@ -76,6 +82,11 @@ find_missing() {
         need ci $tool $tool has $tool
     done
     need ci "gcc-aarch64-linux-gnu libc6-dev-arm64-cross" "gcc for aarch64" has aarch64-linux-gnu-gcc
+    for module in matplotlib pip setuptools wheel; do
+        need ci python3-$module "$module for $PYTHON" has_module $module
+    done
+    need ci python3-venv "venv for $PYTHON" has_module ensurepip
+    need ci ninja-build Ninja has ninja
     need ci qemu-user qemu has qemu-aarch64
     need ci musl-tools musl has musl-gcc
 }

@@ -1,4 +1,4 @@
-# The Check suites, the checks of the examples, and the benchmark.
+# The Check suites, the checks of the examples and of the Python package, and the benchmark.
 
 ifeq ($(call is_given,CHECK_CFLAGS),)
 CHECK_CFLAGS := $(call ask_pkg_config,--cflags check)
@@ -24,7 +24,7 @@ $(TEST_PROGRAM): $(TEST_OBJECTS) $(STATIC) $(call settings,TEST_OBJECTS TEST_WRA
 	$(call say,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_WRAPS) $(TEST_OBJECTS) $(STATIC) \
 	    $(CHECK_LIBS) $(LAPACK_LIBS) -lm -pthread -o $@
 
-.PHONY: test test-long test-examples bench
+.PHONY: test test-long test-examples test-python bench
 test: all $(TEST_PROGRAM)
 	$(QUIET)$(EMULATOR) $(TEST_PROGRAM) $(SUITES)
 
@@ -35,6 +35,12 @@ test-examples: examples | $(call needs,test-examples)
 	@for check in $(sort $(wildcard tests/examples/*.sh tests/examples/*.py)); do \
 	    [ ! -x $$check ] || { echo $$check && $$check $(BUILD)/examples; } || exit; \
 	done
+
+# The package is laid out as in its wheel, with the library inside.
+test-python: $(SHARED) | $(call needs,test-python)
+	@rm -rf $(BUILD)/python && mkdir -p $(BUILD)/python/akquad
+	@cp src/python/akquad/*.py $(SHARED) $(BUILD)/python/akquad
+	$(QUIET)PYTHONPATH=$(BUILD)/python $(PYTHON) -B -m pytest -q tests/python $(PYTEST_FLAGS)
 
 # Always at -O2, since the published ratios are against peers built that way.
 BENCH_OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard tests/bench/*.cpp))

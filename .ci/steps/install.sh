@@ -9,7 +9,7 @@ files_under() {
     find "$1" -mindepth 1 ! -path "$1/include" ! -path "$1/lib" ! -path "$1/lib64"
 }
 
-echo "From the tarball, staged under DESTDIR and then moved, with flags that must do no harm."
+echo "From the tarball, with flags that must do no harm, staged by BusyBox's tools and then moved."
 build dist
 version=$(sed -n 's/^#define AKQ_VERSION_[A-Z]* \([0-9]\+\).*/\1/p' include/akquad/version.h | paste -sd.)
 grep -q "^## \[\?$version" CHANGELOG.md || fail "CHANGELOG.md has no entry for $version"
@@ -21,9 +21,13 @@ in_release() {
     build --silent -C "$scratch/akquad-$version" BUILD=build "$@"
 }
 unpack_release
-in_release CFLAGS="-Ofast -ffast-math -mpc64" LDFLAGS="-Ofast -funsafe-math-optimizations"
+in_release CFLAGS="-O2 -g -ffast-math -mpc64" LDFLAGS="-Ofast -funsafe-math-optimizations"
 cp "$scratch/akquad-$version/lib/libakquad.so.1" "$scratch/as-built"
-PREFIX=$scratch/first DESTDIR=$scratch/stage in_release install
+mkdir "$scratch/busybox"
+for tool in awk cat chmod cut grep install ln mkdir realpath sed sh tr; do
+    ln -s "$(command -v busybox)" "$scratch/busybox/$tool"
+done
+PATH=$scratch/busybox:$PATH PREFIX=$scratch/first DESTDIR=$scratch/stage in_release install
 [[ ! -e $scratch/first ]] || fail "install wrote outside DESTDIR"
 mv "$scratch/stage$scratch/first" "$scratch/first"
 cmp "$scratch/as-built" "$scratch/first/lib/libakquad.so.1" || fail "install rebuilt the library"

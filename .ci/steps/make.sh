@@ -64,7 +64,7 @@ exec gcc \"\$@\""
 command=$(compile V=1 CC=icx CFLAGS="-O2 -fast -fp-model=fast -fp-model fast=2 -g" 2>&1)
 [[ $command == *" -O2 -g -fp-model=precise -std=c11 -fno-fast-math -ffp-contract=off -I"* ]] ||
     fail "the command was: $command"
-[[ $(compile V=1 CC=gcc) == *" -g -std=c11 "*" -ftrapping-math "* ]] || fail "gcc lost a flag"
+[[ $(compile V=1 CC=gcc CFLAGS=-Ofast) == *" -O3 -std=c11 "*" -ftrapping-math "* ]] || fail "gcc lost a flag"
 
 echo "A LAPACKE whose header has another name."
 headers=$PWD/$work/headers

@@ -33,4 +33,4 @@ threads_with() {
 echo "Built against an ILP64 LAPACK."
 export LD_LIBRARY_PATH=$unpacked:$unpacked/lapack64:$unpacked/blas64
 build BUILD="$work/ilp64" LAPACK_CFLAGS=-DLAPACK_ILP64 LAPACK_LIBS="$unpacked/liblapacke64.so.3" \
-    SUITES=rule test
+    SUITES=rules test

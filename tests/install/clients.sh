@@ -3,6 +3,7 @@
 # installed library, through pkg-config and CMake alone, and runs them.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
+source "$here/prints_p.sh"
 examples=$here/../../examples/languages
 prefix=$1
 libdir=$2
@@ -17,12 +18,6 @@ strict=(-Wall -Wextra -pedantic -Werror -O2)
 
 with_library() {
     LD_LIBRARY_PATH=$libdir "$@"
-}
-
-# Every client averages the free-molecule kernel, whose p has a closed form.
-prints_p() {
-    diff <(echo "p = 3.4991119853, q = 0.166667") <("$@" || echo "exit status $?")
-    echo "ok: $*"
 }
 
 cc -std=c99 "${strict[@]}" "$here/client.c" "${shared[@]}" -lm -o c_shared
@@ -40,9 +35,14 @@ prints_p cmake/lambda_kernel
 prints_p cmake/fortran_kernel
 
 fortran=(gfortran -std=f2008 "${strict[@]}" -fcheck=all "-ffpe-trap=invalid,zero,overflow")
+"${fortran[@]}" -fdefault-integer-8 -fsyntax-only "$includedir/akquad.f90"
 "${fortran[@]}" -c "$(pkg-config --variable=fortran_source akquad)"
 "${fortran[@]}" "$here/bindings.f90" akquad.o "${shared[@]}" -o bindings
 with_library ./bindings
+if sed '/abstract interface/,/end interface/d; s/!.*//' "$includedir/akquad.f90" |
+    grep 'intent(out)' | grep -v '^ *character'; then
+    echo "An output that may share its variable with an input must be intent(inout)." && exit 1
+fi
 for name in $(nm -D --defined-only "$libdir/libakquad.so" | grep -oE '\bakq_\w+'); do
     grep -qF "$name(" "$here/bindings.f90" || { echo "bindings.f90 never calls $name" && exit 1; }
 done

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# The Python package: its suite, then a wheel and a git URL, each in a new environment.
+source "$(dirname "$0")/../step.sh"
+
+build test-python
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export MAKEFLAGS=-j$jobs PIP_NO_INDEX=1 PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+unset LD_LIBRARY_PATH PYTHONPATH
+top=$PWD
+
+# installs NAME REQUIREMENT: it works outside the checkout, on the library that it carries.
+installs() {
+    "$python" -m venv --system-site-packages --without-pip "$scratch/$1"
+    "$scratch/$1/bin/python" -m pip install --no-build-isolation "$2"
+    (cd "$scratch" && prints_p "$1/bin/python" -c "if True:
+        import akquad as ak, pathlib
+        assert '$scratch/$1/' in next(x for x in open('/proc/self/maps') if 'libakquad' in x)
+        assert pathlib.Path(ak.__file__).with_name('py.typed').exists()
+        print('p = %.10f, q = %.6f' % ak.average_kernel(ak.Kernel('fm'))[:2])")
+}
+
+copy_tree "$scratch/the sources"
+"$python" -m pip wheel --no-build-isolation --no-deps -w "$scratch" "$scratch/the sources/src/python"
+rm -r "$scratch/the sources"
+installs wheel "$(echo "$scratch"/akquad-*-py3-none-linux_*.whl)"
+installs git "git+file://$top@$(git rev-parse HEAD)#subdirectory=src/python"
+
+cd "$scratch"
+MPLBACKEND=agg wheel/bin/python "$top/examples/languages/chamber.py" --plot chamber.png
+[[ -s chamber.png ]] || fail "the example drew nothing"

@@ -1,0 +1,17 @@
+# A project that builds libakquad as a part of itself: from the git URL in FETCH, or the folder in ADD.
+cmake_minimum_required(VERSION 3.18)
+project(host LANGUAGES Fortran C)
+
+if(FETCH)
+  include(FetchContent)
+  FetchContent_Declare(akquad GIT_REPOSITORY "${FETCH}" GIT_TAG "${TAG}" SOURCE_SUBDIR pkgconfig)
+  FetchContent_MakeAvailable(akquad)
+else()
+  add_subdirectory("${ADD}/pkgconfig" akquad)
+endif()
+
+add_executable(client ../client.c)
+target_link_libraries(client PRIVATE akquad::akquad m)
+
+add_executable(fortran_kernel ../../../examples/languages/fortran_kernel.f90 "${akquad_FORTRAN_SOURCE}")
+target_link_libraries(fortran_kernel PRIVATE akquad::akquad)

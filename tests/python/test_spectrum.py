@@ -1,0 +1,41 @@
+"""Spectra and the solver. Under the constant kernel an exponential stays one."""
+
+import copy
+import math
+import pickle
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import akquad as ak
+
+
+def test_starts():
+    binned = ak.Spectrum.binned([1, 4, 16], np.array([6, 10], np.float32))
+    assert binned.bins([0, 2, 8, math.inf]) == approx([3, 8, 5]) and binned.error() == (0, 0)
+    modes = ak.Spectrum([ak.exponential(1), ak.exponential(3)], [5, 2])
+    assert modes.density([[3]]) == approx(np.array([[5 * math.exp(-3) + 2 * math.exp(-1) / 3]]))
+    assert repr(copy.deepcopy(modes)) == "<Spectrum of number 7 and volume 11>"
+
+
+def test_coagulation():
+    kernel, start = ak.Kernel("constant"), ak.Spectrum(ak.exponential(3), 2)
+    later = ak.coagulate(kernel, start, [1, 4], rtol=1e-5)
+    assert [s.moment(0) for s in later] == approx([1, 0.4], rel=1e-5)
+    assert 0 < max(later[-1].error()) <= 1e-5
+    assert ak.coagulate(kernel, later[0], 3, rtol=1e-4).moment(0) == approx(0.4, rel=2e-4)
+
+
+def test_gelation_leaves_the_earlier_spectra():
+    with pytest.raises(ak.Error) as caught:
+        ak.coagulate(ak.Kernel("product"), ak.Spectrum(ak.exponential(1), 1), [0.1, 9], rtol=1e-3)
+    assert caught.value.status == ak.EGELATION
+    assert [s.moment(0) for s in caught.value.result] == approx([0.95], rel=1e-3)
+    assert pickle.loads(pickle.dumps(caught.value)).message == caught.value.message
+
+
+def test_a_self_preserving_form():
+    psi, average = ak.self_preserving(ak.Kernel("fm"), rtol=1e-6)
+    assert (2 * average.p, average.q) == approx((6.558518176856, 1 / 6), rel=1e-6)
+    assert psi.density([0.1, 1]) == approx([1.064880722965, 0.3456671358864], rel=1e-4)
