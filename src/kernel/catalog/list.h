@@ -10,7 +10,10 @@
     KERNEL(continuum) KERNEL(free_molecule) KERNEL(fuchs) KERNEL(harmonic) \
     KERNEL(laminar_shear) KERNEL(turbulent_shear) \
     KERNEL(settling) \
-    KERNEL(long)
+    KERNEL(long) \
+    KERNEL(geometric) KERNEL(hall) KERNEL(long_efficiency) \
+    KERNEL(aggregate) KERNEL(van_der_waals) KERNEL(charged) \
+    KERNEL(turbulent_inertia) KERNEL(convective)
 /* clang-format on */
 
 #endif

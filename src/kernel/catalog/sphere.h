@@ -2,10 +2,19 @@
 #ifndef AKQI_KERNEL_CATALOG_SPHERE_H
 #define AKQI_KERNEL_CATALOG_SPHERE_H
 
+#include "core/constants.h"
 #include "simd/lanes.h"
 
 /* The diameter over the cube root of the volume: (6/π)^(1/3). */
 #define AKQI_DIAMETER_FACTOR 1.2407009817988000333
+
+/* The volume at which a formula changes, from its diameter. It is rounded up by 8 ulps, so that a
+ * caller's π d³/6 counts as "up to d" however it was rounded. */
+#define AKQI_VOLUME_OF(diameter)                                                                   \
+    (AKQI_PI / 6 * (1 + 0x1p-49) * (diameter) * (diameter) * (diameter))
+
+/* The first volume that counts as above such a one. */
+#define AKQI_JUST_ABOVE(volume) ((volume) * (1 + 0x1p-52))
 
 /* A formula pays only for the members that it reads. */
 typedef struct sphere {

@@ -21,7 +21,7 @@ typedef struct build {
 typedef struct cell {
     akqi_settings settings;
     double volume[2];
-    long double truth;
+    long double truth, cancelled; /* the second is what rounding acts on besides */
 } cell;
 
 static void put(const build *b, numbers *to, size_t field, size_t lane, double value) {
@@ -72,10 +72,11 @@ static cell random_cell(const char *name, uint64_t *seed) {
             ASSERT_OK(akq_kernel_set(kernel, p->name, fmin(fmax(value, p->least), p->most)));
         }
     }
-    cell one = {kernel->terms->settings, {log_uniform(seed, 1e-27, 1e-9)}, 0};
+    cell one = {kernel->terms->settings, {log_uniform(seed, 1e-27, 1e-9)}, 0, 0};
     one.volume[1] = one.volume[0] * log_uniform(seed, 3, 30);
     const textbook book = textbook_of(name, kernel);
     one.truth = textbook_value(&book, one.volume[0], one.volume[1]);
+    one.cancelled = fmaxl(textbook_magnitude(&book, one.volume[0], one.volume[1]) - one.truth, 0);
     akq_kernel_free(kernel);
     return one;
 }
@@ -103,8 +104,9 @@ START_TEST(each_lane_is_a_cell) {
             const cell *one = &cells[lane];
             evaluate(&b, cells, one, alone);
             /* Below this, floats have lost digits to underflow, and a plan takes doubles. */
-            const long double allowed =
-                is_single ? 2e-3 * one->truth + 1e-36 : 1e-11 * one->truth + 1e-300;
+            const long double allowed = is_single
+                                            ? 2e-3 * one->truth + 5e-6 * one->cancelled + 1e-36
+                                            : 1e-11 * one->truth + 1e-14 * one->cancelled + 1e-300;
             ASSERT_THAT(fabsl(beta[lane] - one->truth) <= allowed && alone[0] == beta[lane],
                         "%s(%g, %g) is %.17g, and %.17g alone, not %.17Lg", name, one->volume[0],
                         one->volume[1], beta[lane], alone[0], one->truth);

@@ -12,31 +12,10 @@ static double volume_of(double diameter) {
     return acos(-1) / 6 * diameter * diameter * diameter;
 }
 
-/* Sets about half of the parameters, each within a factor of its default. */
-static void vary(akq_kernel *kernel, uint64_t *seed, double factor) {
-    for (size_t i = 1; akq_kernel_parameter(kernel, i) != NULL; i++) {
-        const char *name = akq_kernel_parameter(kernel, i);
-        double value = 0;
-        ASSERT_OK(akq_kernel_get(kernel, name, &value));
-        value = fmin(fmax(value * log_uniform(seed, 1 / factor, factor), 1e-30), 1e30);
-        if (strcmp(name, "fractal_dimension") == 0) {
-            value = uniform(seed, 1, 3);
-        } else if (strcmp(name, "sticking") == 0) {
-            value = fmin(value, 10);
-        } else if (strcmp(name, "mean_free_path") == 0 && uniform(seed, 0, 1) < 0.3) {
-            value = 0;
-        }
-        if (uniform(seed, 0, 1) < 0.5) {
-            ASSERT_OK(akq_kernel_set(kernel, name, value));
-        }
-    }
-}
-
 static void compare(const char *name, double least, double most, double factor, int rounds) {
     uint64_t seed = 1;
     for (int round = 0; round < rounds; round++) {
-        akq_kernel *kernel = named_kernel(name);
-        vary(kernel, &seed, round == 0 ? 1 : factor);
+        akq_kernel *kernel = round == 0 ? named_kernel(name) : varied_kernel(name, &seed, factor);
         const textbook book = textbook_of(name, kernel);
         double v[PAIRS];
         double w[PAIRS];
@@ -50,8 +29,8 @@ static void compare(const char *name, double least, double most, double factor, 
         ck_assert_int_eq(fetestexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW), 0);
         for (size_t i = 0; i < PAIRS; i++) {
             const long double truth = textbook_value(&book, v[i], w[i]);
-            ASSERT_THAT(truth > DBL_MAX ? isinf(beta[i])
-                                        : fabsl(beta[i] - truth) <= 1e-14 * truth + DBL_MIN,
+            const long double allowed = 1e-14 * textbook_magnitude(&book, v[i], w[i]) + DBL_MIN;
+            ASSERT_THAT(truth > DBL_MAX ? isinf(beta[i]) : fabsl(beta[i] - truth) <= allowed,
                         "%s(%g, %g) is %.17g, not %.17Lg", name, v[i], w[i], beta[i], truth);
         }
         akq_kernel_free(kernel);
@@ -117,8 +96,8 @@ END_TEST
 START_TEST(traits_stay_true) {
     uint64_t seed = 2;
     for (int round = 0; round < 30; round++) {
-        akq_kernel *kernel = named_kernel(akq_catalog_name((size_t)_i));
-        vary(kernel, &seed, 3);
+        const char *name = akq_catalog_name((size_t)_i);
+        akq_kernel *kernel = varied_kernel(name, &seed, 3);
         const akqi_traits *traits = akqi_kernel_traits(kernel);
         const double v = 1e-21;
         const double w = 5e-21;
@@ -126,13 +105,22 @@ START_TEST(traits_stay_true) {
         ck_assert_int_eq(traits->symmetric, beta == value_at(kernel, w, v));
         const double near = log2(value_at(kernel, 2 * v, 2 * w) / beta);
         const double far = log2(value_at(kernel, 0x1p50 * v, 0x1p50 * w) / beta) / 50;
-        ck_assert(isnan(traits->degree) ? fabs(near - far) > 1e-4
-                                        : fabs(far - traits->degree) < 1e-14);
+        /* Without slip, large aggregates come very near to degree 0. */
+        const double least_change = strcmp(name, "aggregate") == 0 ? 1e-6 : 1e-4;
+        ASSERT_THAT(isnan(traits->degree) ? fabs(near - far) > least_change
+                                          : fabs(far - traits->degree) < 1e-14,
+                    "%s has the degrees %g and %g", name, near, far);
         const double axis = log2(value_at(kernel, 2e-200, w) / value_at(kernel, 1e-200, w));
-        ck_assert_double_eq_tol(axis, traits->axis_power, 1e-9);
+        /* Between attracting charges e^m nears 1 only as a power of ln v. */
+        ck_assert_double_eq_tol(axis, traits->axis_power,
+                                strcmp(name, "charged") == 0 ? 1e-4 : 1e-9);
         ck_assert_double_le(log2(value_at(kernel, v, 2) / value_at(kernel, v, 1)),
                             traits->growth + 1e-6);
-        ck_assert_int_eq(traits->kinked, value_at(kernel, v, v) == 0);
+        const double sides =
+            value_at(kernel, v, v * (1 - 1e-6)) + value_at(kernel, v, v * (1 + 1e-6));
+        ck_assert_int_eq(traits->kinked, fabs(sides - 2 * value_at(kernel, v, v)) > 1e-9 * sides);
+        ck_assert_int_eq(traits->kinked && strcmp(name, "convective") != 0,
+                         value_at(kernel, v, v) == 0);
         akq_kernel_free(kernel);
     }
 }
@@ -164,7 +152,8 @@ START_TEST(a_matrix_has_the_bits_of_its_pairs) {
             }
         }
         if (test >= COUNT(sides)) {
-            vary(kernel, &seed, 2);
+            akq_kernel_free(kernel);
+            kernel = varied_kernel(akq_catalog_name((size_t)_i), &seed, 2);
         }
     }
     akq_kernel_free(kernel);
