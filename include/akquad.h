@@ -28,6 +28,7 @@
 #include "akquad/contour.h"
 #include "akquad/distribution.h"
 #include "akquad/kernel.h"
+#include "akquad/modal.h"
 #include "akquad/quadrature.h"
 #include "akquad/rule.h"
 #include "akquad/solution.h"

@@ -5,13 +5,6 @@
 #include "core/status.h"
 #include "kernel/evaluate.h"
 
-/* One of the first two is NULL. */
-struct akqi_edge {
-    const akqi_callback *callback;
-    const akqi_term *term;
-    size_t index; /* among the edges of the term's entry */
-};
-
 /* Counts every place, and stores those for which its arrays have room. */
 typedef struct collection {
     akqi_breaks found;
@@ -102,6 +95,18 @@ static size_t sort_distinct(size_t n, double *x) {
     return kept;
 }
 
+static size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static akqi_breaks sorted(const collection *all) {
+    akqi_breaks kept = all->found;
+    kept.volume_count = sort_distinct(smaller(kept.volume_count, all->volume_room), kept.volume);
+    kept.ratio_count = sort_distinct(smaller(kept.ratio_count, all->ratio_room), kept.ratio);
+    kept.edge_count = smaller(kept.edge_count, all->edge_room);
+    return kept;
+}
+
 akq_status akqi_find_breaks(const akq_kernel *kernel, akqi_breaks *breaks) {
     *breaks = (akqi_breaks){0};
     if (!kernel->traits.has_breaks) {
@@ -121,17 +126,19 @@ akq_status akqi_find_breaks(const akq_kernel *kernel, akqi_breaks *breaks) {
     all.found.ratio = all.found.volume + all.volume_room;
     all.found.edges = (akqi_edge *)(all.found.ratio + all.ratio_room);
     collect(kernel, &all);
-    *breaks = all.found;
-    breaks->volume_count = sort_distinct(all.volume_room, breaks->volume);
-    breaks->ratio_count = sort_distinct(all.ratio_room, breaks->ratio);
+    *breaks = sorted(&all);
     return AKQ_OK;
 }
 
-size_t akqi_breaks_between(const akq_kernel *kernel, double least, double most, size_t room,
-                           double *volume) {
-    collection all = {.found.volume = volume, .volume_room = room, .wanted = {least, most}};
+akqi_breaks akqi_list_breaks(const akq_kernel *kernel, double least, double most,
+                             akqi_break_room *room) {
+    collection all = {{.volume = room->volume, .ratio = room->ratio, .edges = room->edges},
+                      AKQI_LISTED_BREAKS,
+                      AKQI_LISTED_RATIOS,
+                      AKQI_LISTED_EDGES,
+                      {least, most}};
     collect(kernel, &all);
-    return sort_distinct(all.found.volume_count < room ? all.found.volume_count : room, volume);
+    return sorted(&all);
 }
 
 void akqi_breaks_free(akqi_breaks *breaks) {

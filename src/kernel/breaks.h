@@ -5,7 +5,12 @@
 
 #include "akquad/kernel.h"
 
-typedef struct akqi_edge akqi_edge;
+/* One of the first two is NULL. */
+typedef struct akqi_edge {
+    const struct akqi_callback *callback;
+    const struct akqi_term *term;
+    size_t index; /* among the edges of the term's entry */
+} akqi_edge;
 
 typedef struct akqi_breaks {
     size_t volume_count, ratio_count, edge_count;
@@ -20,10 +25,17 @@ akq_status akqi_find_breaks(const akq_kernel *kernel, akqi_breaks *breaks);
 
 void akqi_breaks_free(akqi_breaks *breaks);
 
-/* Without allocating: up to `room` of the volumes, ascending, that lie between least and most.
- * Returns their number. */
-size_t akqi_breaks_between(const akq_kernel *kernel, double least, double most, size_t room,
-                           double *volume);
+enum { AKQI_LISTED_BREAKS = 128, AKQI_LISTED_RATIOS = 64, AKQI_LISTED_EDGES = 80 };
+
+typedef struct akqi_break_room {
+    double volume[AKQI_LISTED_BREAKS], ratio[AKQI_LISTED_RATIOS];
+    akqi_edge edges[AKQI_LISTED_EDGES];
+} akqi_break_room;
+
+/* Without allocating: as many as the room holds, and only volumes between least and most. The
+ * result refers to the kernel and the room, and is not to be freed. */
+akqi_breaks akqi_list_breaks(const akq_kernel *kernel, double least, double most,
+                             akqi_break_room *room);
 
 /* side[i] is the function of an edge at (v[i], w[i]); the edge is where it changes sign. A caller's
  * function may give NaN or infinity. A catalog kernel's runs on the vector path. */

@@ -39,19 +39,22 @@ static inline akqi_isa akqi_current_isa(void) {
     (akqi_current_isa() == AKQI_AVX512 ? &name##_avx512                                            \
      : akqi_current_isa() == AKQI_AVX2 ? &name##_avx2                                              \
                                        : &name##_scalar)
-#define AKQI_DECLARE_PER_BUILD(type, name)                                                         \
-    AKQI_DECLARE_PER_ISA(type, name), name##_wide, name##_avx2_single, name##_avx512_single
-#define AKQI_EVERY_BUILD(name)                                                                     \
-    {                                                                                              \
-        &name##_wide, &name##_scalar, &name##_avx2, &name##_avx512, &name##_avx2_single,           \
-            &name##_avx512_single                                                                  \
-    }
+#define AKQI_DECLARE_PER_CELL_BUILD(type, name)                                                    \
+    AKQI_DECLARE_PER_ISA(type, name), name##_avx2_single, name##_avx512_single
+#define AKQI_CELL_BUILDS(name)                                                                     \
+    &name##_scalar, &name##_avx2, &name##_avx512, &name##_avx2_single, &name##_avx512_single
 #else
-#define AKQI_DECLARE_PER_BUILD(type, name) extern type name##_scalar, name##_wide
-#define AKQI_EVERY_BUILD(name)                                                                     \
-    { &name##_wide, &name##_scalar }
+#define AKQI_DECLARE_PER_CELL_BUILD(type, name) AKQI_DECLARE_PER_ISA(type, name)
+#define AKQI_CELL_BUILDS(name) &name##_scalar
 #define AKQI_DECLARE_PER_ISA(type, name) extern type name##_scalar
 #define AKQI_PICK_ISA(name) (&name##_scalar)
 #endif
+
+/* Tables of all builds, and of all but that in long double. */
+#define AKQI_DECLARE_PER_BUILD(type, name) AKQI_DECLARE_PER_CELL_BUILD(type, name), name##_wide
+#define AKQI_EVERY_BUILD(name)                                                                     \
+    { &name##_wide, AKQI_CELL_BUILDS(name) }
+#define AKQI_EVERY_CELL_BUILD(name)                                                                \
+    { NULL, AKQI_CELL_BUILDS(name) }
 
 #endif

@@ -45,6 +45,17 @@ LANES_INLINE lanes lanes_fast_divide(lanes a, lanes b) {
     return a / b;
 }
 
+/* Whether the next LANES doubles all lie strictly between least and most. */
+LANES_INLINE bool lanes_are_within(const double *p, double least, double most) {
+    const lanes x = lanes_load(p);
+    return lanes_all(lanes_less(lanes_of(least), x)) && lanes_all(lanes_less(x, lanes_of(most)));
+}
+
+/* Stores factor · x + 0, so that no zero is negative. The product is taken in double precision. */
+LANES_INLINE void lanes_store_scaled(double *p, lanes x, double factor) {
+    lanes_store(p, lanes_fma(x, lanes_of(factor), lanes_of(0)));
+}
+
 /* As lanes_load_some, with zeros for padding: for the weights of a sum. */
 LANES_INLINE lanes lanes_load_weights(const double *p, size_t n) {
     return n >= LANES ? lanes_load(p)

@@ -5,6 +5,7 @@
 #include <immintrin.h>
 
 #define LANES 4
+#define AKQI_THIS_BUILD AKQI_AVX2
 #define AKQI_FOR_THIS_ISA(name) name##_avx2
 
 typedef __m256d lanes;

@@ -5,6 +5,7 @@
 #include <immintrin.h>
 
 #define LANES 8
+#define AKQI_THIS_BUILD AKQI_AVX512
 #define AKQI_FOR_THIS_ISA(name) name##_avx512
 
 typedef __m512d lanes;

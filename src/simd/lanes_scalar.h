@@ -13,6 +13,7 @@
 typedef long double lanes;
 #else
 #define AKQI_BUILD_PLAIN
+#define AKQI_THIS_BUILD AKQI_SCALAR
 #define AKQI_FOR_THIS_ISA(name) name##_scalar
 #define LANES_LIBM(function) function
 typedef double lanes;

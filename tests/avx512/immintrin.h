@@ -103,6 +103,16 @@ static inline double _mm512_reduce_add_pd(__m512d x) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
+typedef float __m256 __attribute__((vector_size(32), may_alias));
+
+static inline __m512d _mm512_cvtps_pd(__m256 x) {
+    LANEWISE(x[i]);
+}
+
+static inline __m256 _mm512_cvtpd_ps(__m512d x) {
+    return __builtin_convertvector(x, __m256);
+}
+
 #undef LANEWISE
 
 typedef float __m512 __attribute__((vector_size(64), may_alias));
@@ -118,6 +128,20 @@ typedef uint32_t bits_of_floats __attribute__((vector_size(64)));
 
 static inline __m512 _mm512_set1_ps(float x) {
     LANEWISE(x);
+}
+
+static inline __m512 _mm512_castps256_ps512(__m256 x) {
+    LANEWISE(i < 8 ? x[i] : 0);
+}
+
+static inline __m512 _mm512_insertf32x8(__m512 x, __m256 part, int half) {
+    LANEWISE(i / 8 == half ? part[i % 8] : x[i]);
+}
+
+static inline __m256 _mm512_extractf32x8_ps(__m512 x, int half) {
+    __m256 part;
+    memcpy(&part, (const char *)&x + (size_t)half * sizeof part, sizeof part);
+    return part;
 }
 
 static inline __m512 _mm512_fmadd_ps(__m512 a, __m512 b, __m512 c) {

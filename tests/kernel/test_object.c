@@ -213,8 +213,9 @@ START_TEST(declarations_meet_the_catalog) {
     ASSERT_OK(akq_kernel_declare_break(kernel, 1e-20));
     ASSERT_OK(akq_kernel_declare_break(kernel, 3));
     kernel = sum_of(kernel, named_kernel("long"));
-    double breaks[8];
-    const size_t count = akqi_breaks_between(kernel, 0, INFINITY, COUNT(breaks), breaks);
+    akqi_break_room room;
+    const size_t count = akqi_list_breaks(kernel, 0, INFINITY, &room).volume_count;
+    const double *breaks = room.volume;
     ck_assert(count == 3 && breaks[0] == 1e-20 && breaks[1] == 5.236e-13 && breaks[2] == 3);
     ck_assert(isnan(akqi_kernel_traits(kernel)->degree));
     akq_kernel_free(kernel);

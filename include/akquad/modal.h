@@ -1,0 +1,105 @@
+/**
+ * @file modal.h
+ * @brief Every coagulation rate of a modal model, for many grid cells in one call.
+ *
+ * With N_i particles in mode i, the moment M_k = Σ v^k of that mode changes as
+ *
+ *     dM_k/dt = N_i Σ_j R_k[i][j] N_j
+ *
+ * A collision within a mode stays there, and one between two modes goes to the later one. In the
+ * terms of ::akq_change, and for i < j:
+ *
+ *     R_k[i][i] = NET(f_i, f_i)/2    R_k[i][j] = -LOSS(f_i, f_j)    R_k[j][i] = GAIN(f_i, f_j)
+ *
+ * R_0[j][i] and R_1[i][i] are exactly 0 and R_1[j][i] is exactly -R_1[i][j], so volume is
+ * conserved.
+ */
+#ifndef AKQUAD_MODAL_H
+#define AKQUAD_MODAL_H
+
+#include "distribution.h"
+#include "kernel.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A kernel, modes and orders, with the rule that integrates them. Release it with
+ * akq_modal_free(). */
+typedef struct akq_modal akq_modal;
+
+/**
+ * Makes a plan.
+ *
+ * As made, it holds every rate to 1e-3 for `fuchs`, `harmonic`, `continuum` and `free_molecule`, at
+ * orders up to 1, over lognormal modes of 3 nm to 10 µm with sigma_g up to 2.3. It estimates no
+ * error, so for anything else, and for full speed, call akq_modal_tune().
+ * @param kernel The kernel, of at most 64 parts. It is copied, and its `density_w` is not used.
+ * @param modes,mode 1 to 16 distributions, usually from small to large. Each gives its mode's
+ * family, its width where a call gives none, and the `power` of akq_generalized_gamma().
+ * @param orders,order 1 to 8 orders k of the moments, in volume, each from 0 to 4.
+ * @param conditions The kernel's parameters that differ from cell to cell, separated by blanks or
+ * commas: `"temperature pressure"`, or `""`. Any but `density_w` may be named, each once.
+ * @param[out] plan The new plan.
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM or #AKQ_ELAPACK.
+ */
+AKQ_API akq_status akq_modal_new(const akq_kernel *kernel, size_t modes, const akq_dist *mode,
+                                 size_t orders, const double *order, const char *conditions,
+                                 akq_modal **plan);
+
+/**
+ * The rates of some cells. Cells run fastest in every array, as in Fortran's `size(cells, modes)`.
+ *
+ * It takes no lock and allocates nothing, and any number of threads may share the plan. A cell's
+ * bits depend neither on the other cells nor on its place among them. Calls of 16 cells or more run
+ * at full speed.
+ * @param plan The plan.
+ * @param cells The number of cells; 0 does nothing.
+ * @param condition `condition[p*cells + c]` is the p-th named parameter. NULL if none was named.
+ * @param size `size[i*cells + c]` is the first argument of mode i's constructor. 0 marks an empty
+ * mode: its row and column of rates are 0, and its width and density are ignored.
+ * @param width Likewise the second argument, sigma_g or the shape. NULL for those of the plan.
+ * @param density Likewise the density of the mode's particles. NULL for the kernel's `density`. A
+ * kernel that has none ignores it, and one with a part that lacks `density_w` refuses it.
+ * @param[out] rate `rate[((k*modes + i)*modes + j)*cells + c]` is R_k[i][j], where k counts the
+ * orders. It must not overlap the inputs. A rate that is too small for a double is 0.
+ * @return #AKQ_OK, or #AKQ_EINVAL for the call as a whole, with `rate` untouched. A cell that fails
+ * gets NaN for its rates while the others are computed, and the first such cell gives the message
+ * and the status: #AKQ_EINVAL, #AKQ_EDIVERGE, #AKQ_ERANGE or #AKQ_ENONFINITE. After #AKQ_EABORT the
+ * cells from there on are NaN.
+ */
+AKQ_API akq_status akq_modal_rates(const akq_modal *plan, size_t cells, const double *condition,
+                                   const double *size, const double *width, const double *density,
+                                   double *rate);
+
+/**
+ * Gives a plan the cheapest rule whose rates on a sample of cells are each within `rtol` of
+ * akq_collision_moment().
+ *
+ * The rule must also stay within 1.5 `rtol` on further cells that are drawn from the ranges of the
+ * sample's inputs, their corners included, where any rule does. The choice rests on counts and
+ * never on a clock, so the same sample gives every process the same rule. Where `rtol` leaves room
+ * the rule works in single precision, and takes doubles for a cell that is far from the sample.
+ * @param plan The plan, which any failure but #AKQ_ETOL leaves as it was.
+ * @param cells,condition,size,width,density 1 to 10000 cells, as for akq_modal_rates(). They should
+ * span the model's ranges, since nothing is known of the error outside them.
+ * @param rtol The relative tolerance of each rate, finite and positive.
+ * @param[out] error The worst relative error on the sample. May be NULL.
+ * @return #AKQ_OK; #AKQ_ETOL if no rule is good enough, and the plan then has the best; or a
+ * failure of akq_modal_rates() or akq_collision_moment() on a cell of the sample.
+ */
+AKQ_API akq_status akq_modal_tune(akq_modal *plan, size_t cells, const double *condition,
+                                  const double *size, const double *width, const double *density,
+                                  double rtol, double *error);
+
+/**
+ * Releases a plan.
+ * @param plan A plan, or NULL.
+ */
+AKQ_API void akq_modal_free(akq_modal *plan);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

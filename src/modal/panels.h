@@ -1,0 +1,44 @@
+/* The panels of the split rule along one mode, in x = ln(volume / the mode's volume). */
+#ifndef AKQI_MODAL_PANELS_H
+#define AKQI_MODAL_PANELS_H
+
+#include "modal/split.h"
+
+/* An axis that would need more gets wider panels. */
+enum { AKQI_MOST_PANELS = 320, AKQI_MOST_PANEL_NODES = 1024 };
+
+/* Where a mode's integrands have weight. */
+typedef struct akqi_support {
+    const akqi_mode *mode;
+    double from, to;
+    double log_mass; /* of the mode's weight */
+} akqi_support;
+
+typedef struct akqi_panels {
+    akqi_support support;
+    size_t count;                               /* 0 for a mode of one size, which has one node */
+    double end[AKQI_MOST_PANELS + 1];           /* ascending */
+    unsigned short first[AKQI_MOST_PANELS + 1]; /* each one's first node, and the count of nodes */
+    size_t n;
+    double x[AKQI_MOST_PANEL_NODES], volume[AKQI_MOST_PANEL_NODES], weight[AKQI_MOST_PANEL_NODES];
+} akqi_panels;
+
+/* For integrands that go as a power from `least` to `most` of the volume, times the density. It
+ * fails with AKQ_ERANGE if they have weight at volumes that no double holds. */
+akq_status akqi_find_support(const akqi_mode *mode, double least, double most, double depth,
+                             akqi_support *support);
+
+/* The support must be set. */
+void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, const akqi_breaks *breaks,
+                     akqi_panels *axis);
+
+/* The nodes and the weights dx for the part from `from` to `to` of a panel of this width, which has
+ * this many points. Returns their number. */
+size_t akqi_part_nodes(const akq_modal *plan, size_t points, double width, double from, double to,
+                       double *x, double *dx);
+
+/* The volumes at n ≤ AKQI_MOST_PANEL_NODES nodes. Each weight dx is multiplied by the density. */
+void akqi_weigh_nodes(const akqi_support *support, size_t n, const double *x, double *volume,
+                      double *weight);
+
+#endif

@@ -1,0 +1,55 @@
+/* The rates of any kernel in one cell, by Gauss-Legendre panels that end where it is not smooth.
+ *
+ * For each pair of modes:
+ *
+ *   1. Each mode's axis in ln v is divided into panels of equal width in standard deviations, and
+ *      further at the kernel's breaks. The narrower mode is the outer one.
+ *   2. For each outer node, the inner panels that the diagonal, a ratio break or an edge crosses
+ * are cut there. Their parts get nodes of their own, which are evaluated as a list.
+ *   3. All other panels form a product grid, so the kernel's work on a particle is shared.
+ *   4. Every order is summed from the same kernel values.
+ *
+ * It converges with the order of its panels if it cuts at every kink and jump. A kink that it does
+ * not cut at leaves the second order, and a jump the first. */
+#ifndef AKQI_MODAL_SPLIT_H
+#define AKQI_MODAL_SPLIT_H
+
+#include "modal/cell.h"
+
+/* Writes the rates of cell c, and adds to *work as akqi_modal_run does. */
+akq_status akqi_split_rates(const akq_modal *plan, const akqi_split_rule *rule, akqi_cell *cell,
+                            const akqi_cells *cells, size_t c, size_t *work);
+
+/* Some nodes of one mode. */
+typedef struct akqi_nodes {
+    size_t n;
+    const double *volume, *weight;
+    const double *x;
+    double shift; /* x + shift is ln of the volume in the unit of the sums */
+} akqi_nodes;
+
+/* For each order, the sums of weight · β times v^k, and times the φ of GAIN or NET. The second is
+ * left alone for the orders 0 and 1. */
+typedef struct akqi_change_sums {
+    bool is_net;
+    double loss[AKQI_MOST_ORDERS], change[AKQI_MOST_ORDERS];
+} akqi_change_sums;
+
+enum { AKQI_SPLIT_TILE = 96 };
+
+typedef struct akqi_change_adder {
+    /* beta[i*w.n + j] of v[i] and w[j], with at most AKQI_SPLIT_TILE rows. */
+    void (*grid)(const akq_modal *plan, akqi_nodes v, akqi_nodes w, const double *beta,
+                 akqi_change_sums *sums);
+
+    /* beta[i] of v[i] and w[i]. */
+    void (*list)(const akq_modal *plan, akqi_nodes v, akqi_nodes w, const double *beta,
+                 akqi_change_sums *sums);
+
+    /* e^(x + shift), in place. */
+    void (*exponentials)(size_t n, double shift, double *x);
+} akqi_change_adder;
+
+AKQI_DECLARE_PER_ISA(const akqi_change_adder, akqi_change_adder);
+
+#endif
