@@ -40,6 +40,7 @@ void require_close(const std::string &what, double value, double truth, double r
 void rules_and_sums();
 void averages();
 void cells();
+void bins();
 void scaling();
 
 } // namespace bench

@@ -17,6 +17,7 @@ struct Section {
 const Section sections[] = {{"rules_and_sums", bench::rules_and_sums},
                             {"averages", bench::averages},
                             {"cells", bench::cells},
+                            {"bins", bench::bins},
                             {"scaling", bench::scaling}};
 
 std::string processor() {

@@ -63,20 +63,35 @@ static double fall(const akqi_rect_profile *profile, size_t top, double sign, si
     return profile->is_open[side] ? INFINITY : deepest;
 }
 
-/* Where the samples first pass a level on one side of the top, or their end. */
-static double crossing(const akqi_rect_profile *profile, size_t top, double sign, size_t side,
+/* Moves *inner outward over the samples that are not below a level, and returns where they pass it,
+ * or NaN if they end first. */
+static double crossing(const akqi_rect_profile *profile, size_t *inner, double sign, size_t side,
                        double level) {
     const double *place = profile->place.item;
     const double *value = profile->value.item;
-    size_t inner = top;
-    for (size_t i = top + step_to(side); i < profile->value.count; i += step_to(side)) {
+    for (size_t i = *inner + step_to(side); i < profile->value.count; i += step_to(side)) {
         if (sign * (value[i] - level) < 0) {
-            const double part = (value[inner] - level) / (value[inner] - value[i]);
-            return place[inner] + part * (place[i] - place[inner]);
+            const double part = (value[*inner] - level) / (value[*inner] - value[i]);
+            return place[*inner] + part * (place[i] - place[*inner]);
         }
-        inner = i;
+        *inner = i;
     }
-    return place[inner];
+    return NAN;
+}
+
+/* The place of the half height on one side of the top. It also lowers the clearance. */
+static double flank(const akqi_rect_profile *profile, size_t top, size_t side,
+                    akqi_rect_peak *peak) {
+    const double level = profile->value.item[top] - peak->sign * peak->prominence / 2;
+    size_t index = top;
+    const double place = crossing(profile, &index, peak->sign, side, level);
+    if (isnan(place)) {
+        return profile->place.item[index];
+    }
+    index += step_to(side);
+    peak->clearance =
+        fmin(peak->clearance, fabs(crossing(profile, &index, -peak->sign, side, level) - place));
+    return place;
 }
 
 static bool measure(const akqi_rect_profile *profile, size_t top, double sign,
@@ -91,11 +106,12 @@ static bool measure(const akqi_rect_profile *profile, size_t top, double sign,
     if (!(prominence > profile->least_prominence) || isinf(prominence)) {
         return false;
     }
-    const double level = value[top] - sign * prominence / 2;
-    const double low = crossing(profile, top, sign, 0, level);
-    const double high = crossing(profile, top, sign, 1, level);
     *peak =
-        (akqi_rect_peak){sign, prominence, (low + high) / 2, high - low, profile->place.item[top]};
+        (akqi_rect_peak){sign, prominence, .top = profile->place.item[top], .clearance = INFINITY};
+    const double low = flank(profile, top, 0, peak);
+    const double high = flank(profile, top, 1, peak);
+    peak->centre = (low + high) / 2;
+    peak->width = high - low;
     return peak->width < profile->most_width;
 }
 

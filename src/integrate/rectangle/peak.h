@@ -10,6 +10,7 @@ typedef struct akqi_rect_peak {
     double prominence;    /* its height above the higher of its two sides */
     double centre, width; /* at half of that height */
     double top;           /* the place of its highest sample */
+    double clearance; /* from the half height outward, to where the samples first come back to it */
 } akqi_rect_peak;
 
 /* The samples of a line, ascending. It starts as zeros. */

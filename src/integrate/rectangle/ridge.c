@@ -28,6 +28,10 @@
 #define ERROR_FACTOR 16.0
 #define AREA_PART 1e-2
 
+/* The widths that must be clear on each side of a peak. Below 1, so that of several peaks and dips
+ * side by side the thinnest always starts a ridge. */
+#define CLEARANCE 0.9
+
 /* A probe reaches PROBE_WIDTHS of the last width to each side, and is integrated to PROBE_PART of
  * the last peak's area. */
 #define PROBE_WIDTHS 6.0
@@ -273,10 +277,11 @@ static bool is_between_cuts(const akqi_rect_mesh *mesh, const akqi_rect_peak *pe
 }
 
 /* No ridge starts from a peak that is far too thin to count in its line, such as the noise where a
- * formula cancels. One that has started is followed however thin it gets. */
-static bool has_area(const akqi_rect_profile *profile, const akqi_rect_peak *peak) {
-    return peak->prominence * peak->width >
-           AREA_PART * profile->least_prominence * profile->most_width;
+ * formula cancels; one that has started is followed however thin it gets. Nor does one start beside
+ * a much thinner feature, since a line that finds that one goes on into this. */
+static bool may_start(const akqi_rect_profile *profile, const akqi_rect_peak *peak) {
+    const double least_area = AREA_PART * profile->least_prominence * profile->most_width;
+    return peak->prominence * peak->width > least_area && peak->clearance > CLEARANCE * peak->width;
 }
 
 /* A peak that the first probe does not confirm, or that leads nowhere, was the line's own: the
@@ -287,7 +292,7 @@ static akq_status follow(akqi_rect_ridges *ridges, size_t along, ridge_point sta
     bool is_found = false;
     AKQI_TRY(probe(ridges, along, REACH * narrow_width(ridges->matrix), &start, &is_found));
     if (!is_found || fabs(start.peak.centre - top) > start.peak.width ||
-        !has_area(&ridges->profile, &start.peak) || is_on_a_ridge(ridges, along, &start)) {
+        !may_start(&ridges->profile, &start.peak) || is_on_a_ridge(ridges, along, &start)) {
         return AKQ_OK;
     }
     ridge_point end[] = {start, start};
@@ -332,8 +337,8 @@ static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
         akqi_rect_read_profile(ridges->matrix, line, mesh, rule, profile->most_width, profile));
     ridge_point start = {.held = log(line.held)};
     for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
-        if (has_area(&ridges->profile, &start.peak) && !is_on_a_ridge(ridges, line.along, &start) &&
-            !is_between_cuts(mesh, &start.peak)) {
+        if (may_start(&ridges->profile, &start.peak) &&
+            !is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
             AKQI_TRY(follow(ridges, line.along, start));
         }
     }
