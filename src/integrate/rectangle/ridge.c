@@ -21,6 +21,9 @@
 #define NARROW_GAPS 2.0
 #define REACH 3.0
 
+/* A ridge goes on until it is this much wider than that, so that no line starts it anew. */
+#define WIDENING 1.4
+
 /* A peak counts if it is higher than TOLERANCE_PART of the line's tolerance, and than ERROR_FACTOR
  * times its noise. It needs AREA_PART of the area of the widest narrow peak of that least height.
  */
@@ -209,7 +212,7 @@ static akq_status probe(akqi_rect_ridges *ridges, size_t along, double radius, r
     AKQI_TRY(akqi_rect_integrate_line(matrix, line, f, &ridges->probe));
     AKQI_TRY(akqi_rect_read_profile(matrix, line, &ridges->probe, f.rule, 0, profile));
     profile->reach = 2 * radius;
-    profile->most_width = fmin(radius / 2, narrow_width(matrix));
+    profile->most_width = fmin(radius / 2, WIDENING * narrow_width(matrix));
     profile->least_prominence =
         fmax(least_prominence(matrix, &ridges->probe), expected.prominence / 8);
     double nearest = INFINITY;
