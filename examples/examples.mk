@@ -30,7 +30,7 @@ $(BUILD)/examples/lambda_kernel: examples/languages/lambda_kernel.cpp $(HEADERS)
 FORTRAN := $(BUILD)/fortran
 FORTRAN_EXAMPLES := $(BUILD)/examples/fortran_kernel \
     $(patsubst %.f90,$(BUILD)/%,$(sort $(wildcard examples/fortran/*.f90)))
-compile_fortran = cd $(FORTRAN) && $(FC) $(FFLAGS) -ffunction-sections -c $(call quote,$(CURDIR)/$<)
+compile_fortran = cd $(FORTRAN) && $(FC) $(FFLAGS) -c $(call quote,$(CURDIR)/$<)
 
 $(FORTRAN)/akquad.o: include/akquad.f90 $(call settings,FC FFLAGS) | $(call needs,examples-languages)
 	@mkdir -p $(@D)
@@ -40,8 +40,7 @@ FORTRAN_NEEDS := $(FORTRAN)/akquad.o $(SHARED) $(call settings,USE_SHARED)
 define fortran_example
 @mkdir -p $(@D)
 $(call say,FC)$(compile_fortran)
-$(QUIET)$(FC) $(FFLAGS) $(LDFLAGS) $(FORTRAN)/$(@F).o $(FORTRAN)/akquad.o $(USE_SHARED) \
-    -Wl,--gc-sections -o $@
+$(QUIET)$(FC) $(FFLAGS) $(LDFLAGS) $(FORTRAN)/$(@F).o $(FORTRAN)/akquad.o $(USE_SHARED) -o $@
 endef
 $(BUILD)/examples/fortran_kernel: examples/languages/fortran_kernel.f90 $(FORTRAN_NEEDS)
 	$(fortran_example)

@@ -2,8 +2,16 @@
 # The examples: their output, OpenMP and MPI against the serial run, and their memory.
 source "$(dirname "$0")/../step.sh"
 
-build test-examples examples-parallel examples-languages
+build test-examples examples-parallel examples-languages \
+    FFLAGS="-O2 -g -std=f2008 -Wall -Wextra -Werror -fcheck=all -ffpe-trap=invalid,zero,overflow"
 tests/examples/parallel/modal.sh "$work/examples"
+
+# These check their own results.
+shopt -s nullglob
+for source in examples/fortran/*.f90; do
+    echo "$source"
+    "$work/${source%.f90}"
+done
 
 under_valgrind() {
     echo "valgrind $*"

@@ -3,12 +3,13 @@
 source "$(dirname "$0")/../step.sh"
 
 build PREFIX="$PWD/$work/prefix" install
-python3 tests/docs/check_pages.py "$work/prefix" "$work/blocks"
+"$python" tests/docs/check_pages.py "$work/prefix" "$work/blocks"
 
 build docs
 if grep -rE '(src=|<link[^>]*href=|url\()"?(https?:)?//' "$work/docs/html"; then
     fail "the site loads something from the network"
 fi
+"$python" tests/docs/check_site.py "$work/docs/html"
 
 mkdir -p "$work/drawn"
 build FIGURES_OUT="$work/drawn" figures

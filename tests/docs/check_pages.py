@@ -3,7 +3,8 @@
     check_pages.py PREFIX FOLDER
 
 A block marked c, cpp, fortran or python is a whole program, built in FOLDER against the library
-installed under PREFIX. One marked cmake is a project whose main.c is the page's last C block.
+installed under PREFIX. One marked cmake is a project made of the page's blocks before it, the last
+of each language.
 """
 
 import os
@@ -20,7 +21,7 @@ RECIPES = {
     "c": ("main.c", f"cc -std=c11 {STRICT} main.c {FLAGS} && ./a.out"),
     "cpp": ("main.cpp", f"c++ -std=c++11 {STRICT} main.cpp {FLAGS} && ./a.out"),
     "fortran": ("main.f90", f"gfortran -std=f2008 {STRICT} {MODULE} main.f90 {FLAGS} && ./a.out"),
-    "python": ("main.py", "python3 main.py"),
+    "python": ("main.py", f"{sys.executable} -B -W error main.py"),
     "cmake": ("CMakeLists.txt", "cmake -B build . >log && cmake --build build >log && build/main"),
 }
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", flags=re.S | re.M)
@@ -29,7 +30,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", flags=re.S | re.M)
 def run_blocks(page, folder, environment):
     """Yields, for each block, its place and whether it ran."""
     text = page.read_text("utf-8")
-    last_c = ""
+    files = {}
     for block in BLOCK.finditer(text):
         language, code = block.groups()
         if language not in RECIPES:
@@ -37,10 +38,10 @@ def run_blocks(page, folder, environment):
         line = text.count("\n", 0, block.start()) + 1
         place = folder / f"{page.stem}-{line}"
         place.mkdir(parents=True)
-        last_c = code if language == "c" else last_c
         name, command = RECIPES[language]
-        (place / "main.c").write_text(last_c, "utf-8")
-        (place / name).write_text(code, "utf-8")
+        files[name] = code
+        for name, code in files.items():
+            (place / name).write_text(code, "utf-8")
         print(f"{page}:{line}: {language}", flush=True)
         result = subprocess.run(command, shell=True, cwd=place, env=environment, timeout=120)
         yield f"{page}:{line}", result.returncode == 0
@@ -67,6 +68,7 @@ def main():
         PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig",
         LD_LIBRARY_PATH=f"{prefix}/lib",
         CMAKE_PREFIX_PATH=str(prefix),
+        PYTHONPATH=str(Path("src/python").resolve()),
     )
     pages = sorted([*Path().glob("*.md"), *Path("docs").glob("*.md")])
     blocks = [result for page in pages for result in run_blocks(page, folder, environment)]

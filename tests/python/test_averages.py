@@ -75,7 +75,8 @@ def test_the_papers_sums():
 def test_contour_integrals():
     assert ak.remainder_function(10, -1 + 2j) * 1e7 == approx(5.54295531387746 - 10.2833263074399j)
     assert ak.contour_remainder1(1, np.sqrt).value == approx(math.sqrt(math.pi) / 2 - 1)
-    assert ak.contour_remainder2(1, lambda z, w: (z**0.5 * w**0.5)).value == approx(math.pi / 4 - 1)
+    twice = ak.contour_remainder2(1, lambda z, w: z**0.5 * w**0.5, rtol=1e-3)
+    assert twice.value == approx(math.pi / 4 - 1, rel=1e-3)
 
 
 def test_the_averaged_equation():

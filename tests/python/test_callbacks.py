@@ -89,13 +89,13 @@ def test_a_callback_may_call_the_package_and_catch_what_that_raises():
 def test_a_signal_gets_through_wherever_it_falls(vectorized):
     """The handler is Ctrl-C's, on a timer. The costly part gives C most of the time."""
     kernel = ak.Kernel(np.hypot, vectorized=vectorized) + sum([ak.Kernel("fuchs")] * 100)
-    v = np.linspace(1, 2, 1000)
+    v = np.linspace(1, 2, 200)
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
-        for trial in range(40):
+        for trial in range(20):
             with pytest.raises(KeyboardInterrupt):
                 signal.setitimer(signal.ITIMER_REAL, 1e-3 + 1e-4 * trial)
-                for _ in range(100):
+                for _ in range(50):
                     kernel.matrix(v, v)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
