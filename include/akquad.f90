@@ -1135,7 +1135,7 @@ contains
             status = refusal('the plan has not been made, or has been freed')
         else if (present(condition)) then
             call check_shape('condition', shape(condition), [cells, plan%conditions], status)
-        else if (plan%conditions > 0) then
+        else if (plan%conditions > 0 .and. cells > 0) then ! an empty section may arrive absent
             status = refusal('condition is absent, but the plan names conditions')
         end if
         call check_shape('size', shape(size), [cells, plan%modes], status)

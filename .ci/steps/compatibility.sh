@@ -12,7 +12,7 @@ git archive $release examples include tests/examples tests/install | tar --extra
 build all
 link=(-L"$PWD/$work/lib" "-Wl,-rpath,$PWD/$work/lib" -lakquad -lm)
 strict=(-O2 -Wall -Wextra -pedantic -Werror)
-fortran=(gfortran -std=f2008 "${strict[@]}" -fcheck=all "-ffpe-trap=invalid,zero,overflow")
+fortran=(gfortran -std=f2008 "${strict[@]}" "-fcheck=all,no-array-temps" "-ffpe-trap=invalid,zero,overflow")
 top=$PWD
 export LD_LIBRARY_PATH=$top/$work/lib
 

@@ -3,7 +3,7 @@
     <tab type="mainpage" visible="yes" title="Overview"/>
     <tab type="user" url="@ref reference" title="Reference"/>
     <tab type="pages" visible="yes" title="Manual" intro=""/>
-    <tab type="user" url="@ref source_examples" title="Examples"/>
+    <tab type="user" url="@ref sources" title="Examples"/>
     <tab type="filelist" visible="yes" title="Headers" intro=""/>
     <tab type="globals" visible="yes" title="Index" intro=""/>
   </navindex>

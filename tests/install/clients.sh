@@ -34,7 +34,7 @@ cmake --build cmake
 prints_p cmake/lambda_kernel
 prints_p cmake/fortran_kernel
 
-fortran=(gfortran -std=f2008 "${strict[@]}" -fcheck=all "-ffpe-trap=invalid,zero,overflow")
+fortran=(gfortran -std=f2008 "${strict[@]}" "-fcheck=all,no-array-temps" "-ffpe-trap=invalid,zero,overflow")
 "${fortran[@]}" -fdefault-integer-8 -fsyntax-only "$includedir/akquad.f90"
 "${fortran[@]}" -c "$(pkg-config --variable=fortran_source akquad)"
 "${fortran[@]}" "$here/bindings.f90" akquad.o "${shared[@]}" -o bindings
