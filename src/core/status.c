@@ -24,6 +24,10 @@ void akqi_extend_message(const char *format, ...) {
     va_end(arguments);
 }
 
+void akqi_copy_message(char copy[AKQI_MESSAGE_ROOM]) {
+    memcpy(copy, message, strlen(message) + 1);
+}
+
 const char *akq_last_error(void) {
     return message;
 }

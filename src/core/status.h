@@ -23,6 +23,9 @@ void akqi_set_message(const char *format, ...) __attribute__((format(printf, 1, 
 /* Adds to the end of the present message. */
 void akqi_extend_message(const char *format, ...) __attribute__((format(printf, 1, 2), cold));
 
+/* Keeps the present message, for a call that may fail on its way to a success. */
+void akqi_copy_message(char copy[AKQI_MESSAGE_ROOM]);
+
 /* An expression that sets this thread's message and has the value of the status. */
 #define AKQI_FAIL(status, ...) (akqi_set_message(__VA_ARGS__), (status))
 

@@ -39,6 +39,8 @@ long double akqi_chebyshev_value(const akqi_chebyshev *series, long double x) {
     return series->coefficient[0] + x * latest - previous;
 }
 
+/* The omitted terms of an analytic function add up to less than the last three, and aliasing counts
+ * them twice. Three are taken because an even or an odd function lacks every other. */
 long double akqi_chebyshev_error(const akqi_chebyshev *series) {
     const long double *last = &series->coefficient[series->degree - 2];
     return 2 * (fabsl(last[0]) + fabsl(last[1]) + fabsl(last[2]));

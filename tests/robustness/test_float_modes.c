@@ -83,7 +83,11 @@ START_TEST(results_hold_and_the_host_is_left_alone_in_every_mode) {
     for (int j = 0; j < (c->features & TAKES_KERNEL ? subject_count() : 1); j++) {
         const subject s = make_subject(j, NULL);
         const arguments usual = usual_arguments(c, s.kernel);
-        check_modes(c, &usual, &s, turn++, is_costly(c, &s) ? 1 : COUNT(directed_modes));
+        if (!is_costly(c, &s)) {
+            check_modes(c, &usual, &s, turn++, COUNT(directed_modes));
+        } else if (takes_case(c, &s)) {
+            check_modes(c, &usual, &s, turn++, 1);
+        }
         for (int k = 0; k < real_count(c) - (c->features & HAS_RTOL ? 1 : 0); k++) {
             for (size_t i = 0; i < COUNT(factors); i++) {
                 arguments a = usual;

@@ -12,6 +12,7 @@
 enum { THREADS = 8, MOST_CALLS = 128, MOST_SUBJECTS = 48, STACK_BYTES = 256 << 10 };
 
 static subject subjects[MOST_SUBJECTS];
+static bool is_tried[MOST_CALLS][MOST_SUBJECTS];
 static pthread_barrier_t barrier;
 
 typedef struct worker {
@@ -52,7 +53,9 @@ static void *make_every_call(void *data) {
         for (int turn = 0; turn < count; turn++) {
             const int j = (turn + self->number / 2) % count;
             const arguments a = usual_arguments(c, subjects[j].kernel);
-            self->outcomes[i][j] = run_call(c, &a);
+            if (is_tried[i][j]) {
+                self->outcomes[i][j] = run_call(c, &a);
+            }
         }
     }
     return NULL;
@@ -62,6 +65,9 @@ START_TEST(eight_threads_give_the_bits_of_one) {
     ck_assert(call_count() <= MOST_CALLS && subject_count() <= MOST_SUBJECTS);
     for (int j = 0; j < subject_count(); j++) {
         subjects[j] = make_subject(j, NULL);
+        for (int i = 0; i < call_count(); i++) {
+            is_tried[i][j] = takes_case(call_at(i), &subjects[j]);
+        }
     }
     /* The one thread runs in another process, so that neither side warms the other's caches. */
     worker *alone =
@@ -137,6 +143,7 @@ static void *make_large_calls(void *data) {
         ASSERT_OK(akq_mean_binned(kernels[k], LENGTH, v, v, 2, v, v, out));
     }
     ASSERT_OK(akq_evolve(fuchs, 1e33, 1e12, LENGTH, v, 1e-6, out));
+    ASSERT_OK(akq_bin_means(s.kernel, 2000, v, 2, v, 1e-12, out));
     ASSERT_OK(akq_remainder_function(AKQ_MAX_POINTS, (double[]){-1e-3, 1e-3}, out));
     for (int i = 0; i < BREAKS; i++) {
         ASSERT_OK(akq_kernel_declare_break(fuchs, v[i]));

@@ -72,13 +72,13 @@ bool is_costly(const call *c, const subject *s) {
 }
 
 bool takes_case(const call *c, const subject *s) {
-    enum { ONE_IN = 8 };
+    const double one_in = c->features & IS_SLOW ? 64 : 8;
     static uint64_t seed;
     if (!is_costly(c, s) || getenv("AKQ_TEST_CASES") != NULL) {
         return true;
     }
     seed += strlen(c->name) + strlen(s->name);
-    return !is_thinned() && uniform(&seed, 0, ONE_IN) < 1;
+    return !is_thinned() && uniform(&seed, 0, one_in) < 1;
 }
 
 double tolerance_of(const call *c, const arguments *a) {

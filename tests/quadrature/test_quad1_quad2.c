@@ -279,7 +279,7 @@ START_TEST(bad_arguments_are_named) {
 }
 END_TEST
 
-SUITE(sums, ON_EVERY_ISA) {
+SUITE(quad1_quad2, ON_EVERY_ISA) {
     tcase_add_test(tests, catalog_sums_lose_nothing);
     tcase_add_test(tests, fast_growth_comes_out_right);
     tcase_add_test(tests, a_far_row_column_or_block_is_found);

@@ -105,74 +105,20 @@ START_TEST(steps_that_do_not_add_up_are_refused) {
 }
 END_TEST
 
-START_TEST(a_sequence_holds_each_sum) {
-    enum { LENGTH = 70 };
-    akq_kernel *kernel = named_kernel("fm");
-    double sums[LENGTH];
-    ASSERT_OK(akq_quad2_sequence(kernel, 2, LENGTH, sums));
-    ASSERT_CLOSE(sums[0], 4 * cbrt(4), 1e-15);
-    for (size_t n = 1; n <= LENGTH; n++) {
-        akq_rule *rule = NULL;
-        double sum = 0;
-        ASSERT_OK(akq_rule_laguerre(n, 0, &rule));
-        ASSERT_OK(akq_quad2(rule, kernel, 2, &sum));
-        ASSERT_CLOSE(sums[n - 1], sum, 0);
-        akq_rule_free(rule);
-    }
-    ASSERT_FAILS(akq_quad2_sequence(kernel, 1, 2001, sums), AKQ_EINVAL, "n must");
-    ck_assert(isfinite(sums[0]));
-    ASSERT_FAILS(akq_quad2_sequence(kernel, 1e307, LENGTH, sums), AKQ_ERANGE, "u = ");
-    ck_assert(isnan(sums[0]) && isnan(sums[LENGTH - 1]));
-    akq_kernel_free(kernel);
-}
-END_TEST
-
-START_TEST(slope_and_remainder_follow_their_equations) {
-    double x = 0;
-    feclearexcept(FE_ALL_EXCEPT);
-    ASSERT_OK(akq_error_slope(10, 1e-3, 1000, 1e-8, &x));
-    ASSERT_CLOSE(x, -2.5, 1e-15);
-    ASSERT_OK(akq_error_slope(100, 1e-300, 10, 1e300, &x));
-    ASSERT_CLOSE(x, -600, 1e-15);
-    ASSERT_OK(akq_error_slope(SIZE_MAX, 1, SIZE_MAX - 1, 2, &x));
-    ASSERT_CLOSE(x, -log(2) * (double)SIZE_MAX, 1e-15);
-
-    /* The integral of 5 (x/3)^-2 from 4 upward. */
-    ASSERT_OK(akq_remainder(3, 5, -2, &x));
-    ASSERT_CLOSE(x, 45.0 / 4, 1e-15);
-    ASSERT_OK(akq_remainder(1, 1e300, -DBL_MAX, &x));
-    ck_assert(x == 0);
-    ASSERT_FAILS(akq_remainder(1000, DBL_MAX, -2, &x), AKQ_ERANGE, "remainder");
-    ASSERT_FAILS(akq_remainder(3, 5, -1, &x), AKQ_EDIVERGE, "below -1");
-    ck_assert(isnan(x) && !fetestexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW));
-}
-END_TEST
-
 START_TEST(bad_arguments_are_named) {
     akq_kernel *kernel = named_kernel("fm");
     akq_convergence row;
-    double x = 0;
-    ASSERT_FAILS(akq_error_slope(5, 1, 5, 2, &x), AKQ_EINVAL, "different");
-    ASSERT_FAILS(akq_error_slope(0, 1, 5, 2, &x), AKQ_EINVAL, "at least 1");
-    ASSERT_FAILS(akq_error_slope(4, 0, 5, 2, &x), AKQ_EINVAL, "eps_m");
-    ASSERT_FAILS(akq_error_slope(4, 1, 5, NAN, &x), AKQ_EINVAL, "eps_n");
-    ASSERT_FAILS(akq_remainder(0, 1, -2, &x), AKQ_EINVAL, "n must");
-    ASSERT_FAILS(akq_remainder(3, -1, -2, &x), AKQ_EINVAL, "eps_n");
-    ASSERT_FAILS(akq_remainder(3, 1, NAN, &x), AKQ_EINVAL, "slope");
     ASSERT_FAILS(akq_quad2_convergence(kernel, 1, 3, &row), AKQ_EINVAL, "n must");
     ASSERT_FAILS(akq_quad2_convergence(kernel, -1, 9, &row), AKQ_EINVAL, "u must");
     ASSERT_FAILS(akq_quad2_convergence(NULL, 1, 9, &row), AKQ_EINVAL, "kernel is NULL");
-    ASSERT_FAILS(akq_quad2_sequence(kernel, 1, 9, NULL), AKQ_EINVAL, "sums is NULL");
     akq_kernel_free(kernel);
 }
 END_TEST
 
-SUITE(convergence, ON_EVERY_ISA) {
+SUITE(quad2_convergence, ON_EVERY_ISA) {
     tcase_add_loop_test(tests, the_papers_tables_come_out, 0, (int)COUNT(paper));
     tcase_add_test(tests, a_row_scales_with_the_volume);
     tcase_add_test(tests, a_polynomial_leaves_only_noise);
     tcase_add_test(tests, steps_that_do_not_add_up_are_refused);
-    tcase_add_test(tests, a_sequence_holds_each_sum);
-    tcase_add_test(tests, slope_and_remainder_follow_their_equations);
     tcase_add_test(tests, bad_arguments_are_named);
 }

@@ -1,3 +1,4 @@
+/* akq_number_decay, and akq_gel_time with it, since the two must agree to the last bit. */
 #include <float.h>
 
 #include "support/harness.h"
@@ -97,28 +98,6 @@ START_TEST(only_the_result_needs_to_fit_a_double) {
     ASSERT_FAILS(akq_number_decay(1, 1e300, 1, 8, 1e-300, &x), AKQ_EGELATION, "gelation");
     ASSERT_FAILS(akq_gel_time(1, 1e300, 1, 8, &x), AKQ_ERANGE, "short");
     ASSERT_FAILS(akq_gel_time(1e-300, 2, 1, 1e-300, &x), AKQ_ERANGE, "long");
-    ASSERT_FAILS(akq_number_density(1e300, 1, 0, &x), AKQ_ERANGE, "large");
-    ASSERT_OK(akq_number_density(0x1p1000, 1, 1000 * 0x1p-1000, &x));
-    ASSERT_CLOSE(x, ldexpl(expl(-1000), 2000), ROUNDING);
-    ASSERT_OK(akq_number_density(1, 1, 1e300, &x));
-    ck_assert(x == 0);
-}
-END_TEST
-
-START_TEST(density_has_the_given_moments) {
-    const double m0 = 3e12;
-    const double m1 = 7e-10;
-    long double number = 0;
-    long double volume = 0;
-    for (int i = -320; i <= 40; i++) {
-        const double v = m1 / m0 * exp(i / 8.0);
-        double n = NAN;
-        ASSERT_OK(akq_number_density(m0, m1, v, &n));
-        number += n * v / 8;
-        volume += n * v * v / 8;
-    }
-    ASSERT_CLOSE(number, m0, 1e-14);
-    ASSERT_CLOSE(volume, m1, 1e-14);
 }
 END_TEST
 
@@ -130,17 +109,14 @@ START_TEST(bad_arguments_are_named) {
     ASSERT_FAILS(akq_number_decay(1, 0, 1, 1, -1, &x), AKQ_EINVAL, "t must");
     ASSERT_FAILS(akq_gel_time(1, 2, 0, 1, &x), AKQ_EINVAL, "m0 must");
     ASSERT_FAILS(akq_gel_time(1, 2, 1, INFINITY, &x), AKQ_EINVAL, "m1 must");
-    ASSERT_FAILS(akq_number_density(1, 1, -1, &x), AKQ_EINVAL, "v must");
-    ASSERT_FAILS(akq_number_density(1, 1, 1, NULL), AKQ_EINVAL, "NULL");
 }
 END_TEST
 
-SUITE(closed_form, ON_BEST_ISA) {
+SUITE(number_decay, ON_BEST_ISA) {
     tcase_add_test(tests, solvable_kernels_decay_as_they_must);
     tcase_add_test(tests, decay_obeys_its_equation_and_can_be_restarted);
     tcase_add_test(tests, precision_holds_as_q_nears_1);
     tcase_add_test(tests, gelation_begins_exactly_at_the_gel_time);
     tcase_add_test(tests, only_the_result_needs_to_fit_a_double);
-    tcase_add_test(tests, density_has_the_given_moments);
     tcase_add_test(tests, bad_arguments_are_named);
 }

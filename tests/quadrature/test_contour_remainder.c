@@ -247,7 +247,7 @@ START_TEST(bad_arguments_are_named) {
 }
 END_TEST
 
-SUITE(contour, ON_BEST_ISA) {
+SUITE(contour_remainder, ON_BEST_ISA) {
     tcase_add_test(tests, powers_give_integral_minus_sum);
     tcase_add_test(tests, a_polynomial_has_no_remainder);
     tcase_add_test(tests, the_error_holds_for_poles_at_any_scale);

@@ -1,0 +1,68 @@
+#include "solution/outputs.h"
+
+#include <float.h>
+
+#include "core/status.h"
+
+/* With d the first-order error in s times |1 - q|, the true one is at most 1 + d times the first,
+ * for d below 1/2. Beyond this d there is no bound. */
+#define MOST_NONLINEARITY 0.01L
+
+void akqi_outputs_restart(akqi_outputs *outputs) {
+    outputs->next = 0;
+    outputs->worst = 0;
+    outputs->is_gel_unclear = false;
+    outputs->worst_error = 0;
+    while (outputs->next < outputs->n && outputs->t[outputs->next] == 0) {
+        outputs->m0_t[outputs->next++] = outputs->m0;
+    }
+}
+
+void akqi_outputs_record(akqi_outputs *outputs, long double s, long double error) {
+    const size_t i = outputs->next++;
+    const double earlier = i > 0 ? outputs->m0_t[i - 1] : outputs->m0;
+    outputs->m0_t[i] = (double)fminl(outputs->m0 * expl(-s), earlier);
+    /* A value that underflows even at the far end of its error is 0, as it should be. */
+    const bool vanished = error < s / 2 && outputs->m0 * expl(error - s) < DBL_TRUE_MIN / 2.0L;
+    const double relative = vanished    ? 0
+                            : error < 1 ? (double)expm1l(error) + DBL_EPSILON
+                                        : INFINITY;
+    if (relative >= outputs->worst_error) {
+        outputs->worst = i;
+        outputs->worst_error = relative;
+    }
+}
+
+akq_status akqi_outputs_from_law(akqi_outputs *outputs, const akqi_power_law *law, long double t0,
+                                 long double s0, long double rate_error) {
+    const long double gel_time = t0 + akqi_power_law_gel_time(law);
+    while (outputs->next < outputs->n) {
+        if (akqi_has_gelled(outputs->t[outputs->next], gel_time)) {
+            return akqi_outputs_end_at_gel(outputs, gel_time, 0);
+        }
+        const long double t = outputs->t[outputs->next] - t0;
+        const long double s = akqi_power_law_growth(law, t);
+        /* ∂s/∂ln(rate), which grows without bound toward gelation. */
+        const long double sensitivity = law->rate * t / (1 + (1 - law->q) * law->rate * t);
+        const bool is_linear = rate_error * sensitivity * fabsl(1 - law->q) < MOST_NONLINEARITY;
+        akqi_outputs_record(outputs, s0 + s,
+                            is_linear ? rate_error * sensitivity * (1 + MOST_NONLINEARITY)
+                                      : INFINITY);
+    }
+    return AKQ_OK;
+}
+
+bool akqi_has_gelled(long double t, long double gel_time) {
+    return t >= gel_time * (1 - AKQI_GEL_RESOLUTION);
+}
+
+akq_status akqi_outputs_end_at_gel(akqi_outputs *outputs, long double gel_time, long double error) {
+    while (outputs->next > 0 && akqi_has_gelled(outputs->t[outputs->next - 1], gel_time)) {
+        outputs->next--;
+    }
+    if (!akqi_has_gelled(outputs->t[outputs->next], gel_time + error)) {
+        outputs->is_gel_unclear = true;
+    }
+    return AKQI_FAIL(AKQ_EGELATION, "t[%zu] = %g is at or past gelation, near %Lg", outputs->next,
+                     outputs->t[outputs->next], gel_time);
+}

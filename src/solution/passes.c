@@ -1,0 +1,130 @@
+/* How far the errors of the means are magnified in M0 is known only afterwards: little by a power
+ * law, and without bound toward gelation. So the integral of the time is taken in passes.
+ *
+ * 1. With a tenth of the kernel values, aim straight at the tolerance. While a pass misses it,
+ *    repeat the pass as much more finely as it missed by. This finishes most kernels.
+ * 2. If those are too few for a mean, or for all, start again from a rough pass, and refine by a
+ * fixed factor until the tolerance is met or all values are spent. These passes are the same
+ * whatever the tolerance, so a tight call has had all the results of a loose one.
+ * 3. Return the pass whose worst error is least.
+ *
+ * The constants were tuned on tabulated cloud kernels. No error bound rests on them. */
+#include "solution/passes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/status.h"
+#include "solution/time_integral.h"
+
+/* By how much a pass of step 1 aims below the tolerance at first, or when it has nothing to go by;
+ * and below what the pass before it showed to be needed. */
+#define FIRST_MARGIN 32
+#define LATER_MARGIN 4
+
+/* The kernel values of each step in all, and for one of its means. A table that declares nothing
+ * takes a few million for each of some 30 means. */
+#define TRIAL_EVALS AKQI_MAX_EVALS
+#define TRIAL_EVALS_A_MEAN (AKQI_MAX_EVALS / 20)
+#define STEPWISE_EVALS (10 * AKQI_MAX_EVALS)
+#define STEPWISE_EVALS_A_MEAN (AKQI_MAX_EVALS / 5 * 2)
+
+/* Step 2's first tolerance, and the factor from each to the next. */
+#define ROUGHEST_RTOL 1e-3
+#define REFINEMENT 5
+
+typedef struct passes {
+    akqi_mean_source source;
+    akqi_outputs latest; /* its values are in scratch memory */
+    akqi_outputs *best;
+    bool has_best;
+    bool has_stalled;  /* the latest pass's means missed, and it gained little */
+    akq_status status; /* of the best, with its message */
+    char message[AKQI_MESSAGE_ROOM];
+} passes;
+
+static bool has_values(akq_status status) {
+    return status == AKQ_OK || status == AKQ_ETOL || akqi_ends_early(status);
+}
+
+/* A pass that got to the end, and whose means all met their tolerance, supersedes rougher ones
+ * even where neither has an error bound. */
+static bool is_better(const passes *p, akq_status status) {
+    if (!p->has_best || (status != AKQ_ETOL && (p->status == AKQ_ETOL || !p->source.has_missed))) {
+        return true;
+    }
+    return status == AKQ_ETOL ? p->status == AKQ_ETOL && p->latest.next >= p->best->next
+                              : p->latest.worst_error <= p->best->worst_error;
+}
+
+/* Returns the pass's own status. */
+static akq_status run_pass(passes *p, akqi_time_accuracy accuracy) {
+    akqi_outputs_restart(&p->latest);
+    p->source.has_missed = false;
+    const akq_status status = akqi_integrate_time(&p->source, accuracy, &p->latest);
+    p->has_stalled = p->source.has_missed && p->has_best && p->status != AKQ_ETOL &&
+                     !(p->latest.worst_error < p->best->worst_error / 2);
+    if (!has_values(status) || is_better(p, status)) {
+        double *m0_t = p->best->m0_t;
+        memcpy(m0_t, p->latest.m0_t, p->latest.next * sizeof *m0_t);
+        *p->best = p->latest;
+        p->best->m0_t = m0_t;
+        p->has_best = true;
+        p->status = status;
+        akqi_copy_message(p->message);
+    }
+    return status;
+}
+
+static bool is_worth_refining(const passes *p, akq_status status, double rtol, double pass_rtol) {
+    return has_values(status) && status != AKQ_ETOL && !akqi_outputs_meet(p->best, rtol) &&
+           pass_rtol > AKQI_FINEST_MEAN_RTOL && !p->has_stalled;
+}
+
+static akq_status aim_at_tolerance(passes *p, double rtol) {
+    const double first_rtol = fmax(rtol / FIRST_MARGIN, AKQI_FINEST_MEAN_RTOL);
+    akqi_time_accuracy accuracy = {first_rtol, first_rtol};
+    p->source.on_miss = AKQI_END_THE_PASS;
+    p->source.most_evals = TRIAL_EVALS;
+    p->source.evals_a_mean = TRIAL_EVALS_A_MEAN;
+    akq_status status = run_pass(p, accuracy);
+    while (is_worth_refining(p, status, rtol, accuracy.rtol)) {
+        const bool has_bound = p->best->worst_error < 1 && !p->best->is_gel_unclear;
+        const double excess = has_bound ? LATER_MARGIN * p->best->worst_error : FIRST_MARGIN;
+        accuracy.rtol = fmax(accuracy.rtol * rtol / excess, AKQI_FINEST_MEAN_RTOL);
+        status = run_pass(p, accuracy);
+    }
+    return status;
+}
+
+static void refine_stepwise(passes *p, double rtol) {
+    double pass_rtol = ROUGHEST_RTOL * REFINEMENT;
+    akq_status status = AKQ_OK;
+    p->source.most_evals = p->source.evals + STEPWISE_EVALS;
+    p->source.evals_a_mean = STEPWISE_EVALS_A_MEAN;
+    p->source.means = 0;
+    do {
+        pass_rtol = fmax(pass_rtol / REFINEMENT, AKQI_FINEST_MEAN_RTOL);
+        p->source.on_miss = p->status == AKQ_ETOL ? AKQI_GO_ON : AKQI_END_IF_OUT_OF_VALUES;
+        status = run_pass(
+            p, (akqi_time_accuracy){pass_rtol, fmin(FIRST_MARGIN * pass_rtol, ROUGHEST_RTOL)});
+    } while (is_worth_refining(p, status, rtol, pass_rtol));
+}
+
+akq_status akqi_evolve_in_passes(const akq_kernel *kernel, double m1, double rtol,
+                                 akqi_outputs *outputs, bool *ran_short) {
+    passes p = {.source = {.kernel = kernel, .u0 = (long double)m1 / outputs->m0, .m1 = m1},
+                .latest = *outputs,
+                .best = outputs};
+    p.latest.m0_t = malloc(outputs->n * sizeof *outputs->m0_t);
+    if (p.latest.m0_t == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu times", outputs->n);
+    }
+    *ran_short = aim_at_tolerance(&p, rtol) == AKQ_ETOL;
+    if (*ran_short) {
+        refine_stepwise(&p, rtol);
+    }
+    free(p.latest.m0_t);
+    akqi_set_message("%s", p.message);
+    return p.status;
+}

@@ -1,0 +1,347 @@
+/* t(s) is the integral of dt/ds, and M0 = M0(0) e^-s. This applies while the mean kernel is
+ * positive.
+ *
+ * 1. If the local power law predicts gelation or the end of the range before the next time, look
+ *    ahead with a few rough means to see whether that comes true.
+ * 2. Fit ln(dt/ds) on the next panel by a Chebyshev series, and halve the panel if that fails.
+ * 3. Integrate the fit's exponential, piece by piece, and invert it at each time in the piece. The
+ *    error of s is that of the time so far, over dt/ds there.
+ * 4. Repeat until past the last time.
+ *
+ * A mean that fails sets a limit on s, which ends the call only if the solution gets there. */
+#include "solution/time_integral.h"
+
+#include <float.h>
+#include <stdio.h>
+
+#include "core/status.h"
+#include "distribution/distribution.h"
+
+/* Widths in s. A narrow feature of the kernel shows in the mean over a few units of s only, and the
+ * widest panel takes a mean for each. */
+#define MOST_WIDTH 4.0L
+#define LEAST_WIDTH 0x1p-6L
+
+/* dt/ds changes by at most e² over a piece, which this degree resolves to a long double's rounding.
+ * The other two are guards. */
+enum { PIECE_DEGREE = 32, MOST_PIECES = 4096, MOST_NEWTON_STEPS = 60 };
+
+/* After a Newton step this small, the next would be below a long double's rounding. */
+#define LAST_NEWTON_STEP 1e-10L
+
+/* Errors are carried to first order. That holds while the error in s changes ln(dt/ds) by less than
+ * LINEAR_RANGE, and the bound then has the factor e^LINEAR_RANGE. Beyond it there is no bound. */
+#define LINEAR_RANGE 0.22L
+#define LINEAR_FACTOR 1.25L
+
+/* The constants from here on were tuned on sums of powers and on Long's kernel. They decide the
+ * cost and where the means are taken, and no error bound rests on them. */
+
+/* A panel may reach this far past the predicted last time, in multiples of the way there. */
+#define OVERSHOOT 2.2L
+
+/* A panel has the full tolerance once it adds 1/TIME_SHARE to the time. Its duration is predicted
+ * from a slope of at most MOST_SLOPE. */
+#define TIME_SHARE 4
+#define MOST_SLOPE 9
+
+/* The factor by which a local power law's prediction of a time may be off. */
+#define PREDICTION_MARGIN 4
+
+/* A slope within this many rough tolerances of 0 is that of degree 1, which never gels. */
+#define SLOPE_NOISE 10
+
+/* Beyond a volume or a mean this large, an overflow is the end of a double's range, and no fault.
+ */
+#define HUGE_VOLUME 1e30L
+#define HUGE_MEAN 1e150L
+
+/* The slope that is assumed before there are two means: that of degree 1/2. */
+#define FIRST_SLOPE 0.5L
+
+typedef struct pass {
+    akqi_mean_source *source;
+    akqi_outputs *outputs;
+    akqi_time_accuracy accuracy;
+    akqi_time_sample front;
+    long double time, time_error;  /* at the front */
+    long double width;             /* of the next panel */
+    long double slope, slope_base; /* of ln(dt/ds) behind the front, and its step in s */
+    long double looked_ahead_to;   /* the s that the last look ahead reached */
+    /* The least s known to give no mean. It fails the call only if the solution gets there. */
+    long double limit;
+    akq_status limit_status;
+    char limit_message[AKQI_MESSAGE_ROOM];
+} pass;
+
+/* Goes a little past the last time, to see gelation if that time is at it. */
+static bool is_finished(const pass *state) {
+    return !akqi_has_gelled(state->outputs->t[state->outputs->n - 1], state->time);
+}
+
+static void advance(pass *state, const akqi_time_sample *to) {
+    const long double run = to->s - state->front.s;
+    if (run >= fminl(state->slope_base, 1)) {
+        state->slope = (to->log_dtds - state->front.log_dtds) / run;
+        state->slope_base = run;
+    }
+    state->front = *to;
+}
+
+/* What would follow if the kernel were homogeneous from the front on. */
+static akqi_power_law local_power_law(const pass *state) {
+    return akqi_power_law_from(expl(-state->front.log_dtds), 1 - state->slope, 1, 1);
+}
+
+/* The x at which a series' integral has the given value, by Newton's method in a bracket. */
+static long double invert(const akqi_chebyshev *series, const akqi_chebyshev *integral,
+                          long double value) {
+    long double low = -1;
+    long double high = 1;
+    long double x = 0;
+    for (int i = 0; i < MOST_NEWTON_STEPS; i++) {
+        const long double excess = akqi_chebyshev_value(integral, x) - value;
+        const long double derivative = akqi_chebyshev_value(series, x);
+        *(excess > 0 ? &high : &low) = x;
+        const long double step = derivative > 0 ? excess / derivative : 2;
+        if (fabsl(step) < LAST_NEWTON_STEP) {
+            return x - step;
+        }
+        x = x - step > low && x - step < high ? x - step : (low + high) / 2;
+    }
+    return x;
+}
+
+/* Integrates dt/ds over the part of a panel around x = middle, and gives its times their values. */
+static void integrate_piece(pass *state, const akqi_time_panel *panel, long double middle,
+                            long double radius) {
+    const long double half_width = (panel->end.s - panel->start.s) / 2;
+    const long double scale = radius * half_width; /* ds/dx within the piece */
+    long double values[PIECE_DEGREE + 1];
+    for (size_t j = 0; j <= PIECE_DEGREE; j++) {
+        const long double x = middle + radius * akqi_chebyshev_node(PIECE_DEGREE, j);
+        values[j] = scale * expl(panel->start.log_dtds + akqi_chebyshev_value(&panel->series, x));
+    }
+    akqi_chebyshev dtds;
+    akqi_chebyshev elapsed;
+    akqi_chebyshev_fit(&dtds, PIECE_DEGREE, values, 1);
+    akqi_chebyshev_integrate(&dtds, &elapsed);
+    const long double duration = akqi_chebyshev_value(&elapsed, 1);
+    const long double piece_error = 2 * akqi_chebyshev_error(&dtds);
+
+    const long double most_slope = fmaxl(akqi_chebyshev_steepness(&panel->series) / half_width, 1);
+
+    akqi_outputs *outputs = state->outputs;
+    while (outputs->next < outputs->n && outputs->t[outputs->next] <= state->time + duration) {
+        const long double t = outputs->t[outputs->next] - state->time;
+        const long double x = invert(&dtds, &elapsed, t);
+        const long double error = state->time_error + piece_error + panel->error * t;
+        const long double dtds_there = akqi_chebyshev_value(&dtds, x) / scale;
+        const bool is_linear = dtds_there > 0 && error * most_slope < LINEAR_RANGE * dtds_there;
+        akqi_outputs_record(outputs, panel->start.s + half_width * (1 + middle) + scale * x,
+                            is_linear ? LINEAR_FACTOR * error / dtds_there : INFINITY);
+    }
+    state->time += duration;
+    state->time_error += piece_error + panel->error * duration;
+}
+
+/* A power of two, so that a later pass meets the same nodes. */
+static long double next_width(const pass *state) {
+    const akqi_power_law law = local_power_law(state);
+    const long double time_left =
+        state->outputs->t[state->outputs->n - 1] * (1 + 2 * AKQI_GEL_RESOLUTION) - state->time;
+    const bool is_in_sight = !akqi_has_gelled(time_left, akqi_power_law_gel_time(&law));
+    const long double needed = is_in_sight ? akqi_power_law_growth(&law, time_left) : state->width;
+    long double width = state->width;
+    while (width > (state->limit - state->front.s) / 2 ||
+           width > OVERSHOOT * needed + 4 * LEAST_WIDTH) {
+        width /= 2;
+    }
+    return width;
+}
+
+/* A panel that adds little to the time so far needs fewer digits. */
+static double panel_rtol(const pass *state, long double width) {
+    const long double duration =
+        width * expl(state->front.log_dtds + fminl(fmaxl(state->slope, 0), MOST_SLOPE) * width);
+    return (double)fminl(state->accuracy.rtol * fmaxl(state->time / (TIME_SHARE * duration), 1),
+                         state->accuracy.loosest_rtol);
+}
+
+static akq_status integrate_panel(pass *state) {
+    const long double width = next_width(state);
+    akqi_time_panel panel;
+    AKQI_TRY(
+        akqi_time_fit_panel(state->source, &state->front, width, panel_rtol(state, width), &panel));
+    if (!panel.resolved && width > LEAST_WIDTH) {
+        state->width = width / 2;
+        return AKQ_OK;
+    }
+    if (panel.series.degree <= AKQI_CHEBYSHEV_MAX_DEGREE / 4) {
+        state->width = fminl(2 * state->width, MOST_WIDTH);
+    }
+    /* Pieces over which dt/ds changes by e² at most, so that each time keeps its own digits. */
+    const long double needed = 1 + width / 2 + akqi_chebyshev_steepness(&panel.series);
+    const int pieces = (int)fminl(needed, MOST_PIECES);
+    for (int i = 0; i < pieces && !is_finished(state); i++) {
+        integrate_piece(state, &panel, (2 * i + 1.0L) / pieces - 1, 1.0L / pieces);
+    }
+    advance(state, &panel.end);
+    return AKQ_OK;
+}
+
+static void set_limit(pass *state, long double s, akq_status status, const char *message) {
+    state->limit = s;
+    state->limit_status = status;
+    (void)snprintf(state->limit_message, sizeof state->limit_message, "%s", message);
+}
+
+/* Turns a failure that belongs to the latest mean's place into a limit, and passes on others. */
+static akq_status limit_on_failure(pass *state, akq_status status) {
+    if (status == AKQ_ENONFINITE || status == AKQ_ERANGE || status == AKQ_EDIVERGE ||
+        status == AKQ_EPROPERTY) {
+        set_limit(state, state->source->latest_s, status, akq_last_error());
+        return AKQ_OK;
+    }
+    return status;
+}
+
+/* Whether the limit is only the end of a double's range, for volumes or for kernel values. */
+static bool is_end_of_range(const pass *state) {
+    const long double u = state->source->u0 * expl(state->front.s);
+    const long double mean = 2 * u / (state->source->m1 * expl(state->front.log_dtds));
+    const bool overflowed =
+        state->limit_status == AKQ_ERANGE || state->limit_status == AKQ_ENONFINITE;
+    return overflowed && (u > HUGE_VOLUME || mean > HUGE_MEAN);
+}
+
+/* The next time without a value; or the last time, while it may yet prove to be at gelation. */
+static double next_time(const akqi_outputs *outputs) {
+    return outputs->t[outputs->next < outputs->n ? outputs->next : outputs->n - 1];
+}
+
+static long double time_to_gelation(const pass *state) {
+    const akqi_power_law law = local_power_law(state);
+    return akqi_power_law_gel_time(&law);
+}
+
+static bool predicts_gelation(const pass *state) {
+    return state->slope < -SLOPE_NOISE * AKQI_ROUGH_RTOL &&
+           akqi_has_gelled(next_time(state->outputs),
+                           state->time + PREDICTION_MARGIN * time_to_gelation(state));
+}
+
+/* Whether the mean volume will meet the limit long before the next time. */
+static bool predicts_limit(const pass *state) {
+    if (state->slope_base == 0 || state->outputs->next == state->outputs->n) {
+        return false;
+    }
+    const akqi_power_law law = local_power_law(state);
+    const long double early = (next_time(state->outputs) - state->time) / PREDICTION_MARGIN;
+    return early > 0 && (akqi_has_gelled(early, akqi_power_law_gel_time(&law)) ||
+                         akqi_power_law_growth(&law, early) > state->limit - state->front.s);
+}
+
+static akq_status stop_at_limit(const pass *state) {
+    const akqi_outputs *outputs = state->outputs;
+    if (outputs->next == outputs->n) {
+        return AKQ_OK;
+    }
+    return AKQI_FAIL(state->limit_status, "before t[%zu] = %g: %s", outputs->next,
+                     outputs->t[outputs->next], state->limit_message);
+}
+
+/* A kernel may look as if it gelled and then level off, so gelation is a time integral that has
+ * converged by the end of the range. A copy of the pass goes there, in steps that lengthen
+ * as dt/ds vanishes. The result is AKQ_OK, with the pass unchanged, if the next time comes within
+ * reach. */
+static akq_status look_ahead(pass *state) {
+    pass ahead = *state;
+    while (predicts_gelation(&ahead) || predicts_limit(&ahead)) {
+        const long double slack =
+            next_time(state->outputs) - ahead.time * (1 - AKQI_GEL_RESOLUTION);
+        /* A whole number, so that later passes meet the same means. */
+        const long double step = fmaxl(floorl(logl(slack) - ahead.front.log_dtds), 1);
+        const long double room = ahead.limit - ahead.front.s;
+        const bool gels = predicts_gelation(&ahead);
+        if (!gels && room < 1 && is_end_of_range(&ahead)) {
+            return stop_at_limit(&ahead);
+        }
+        if (gels && step >= room && is_end_of_range(&ahead)) {
+            const long double rest = time_to_gelation(&ahead);
+            return akqi_outputs_end_at_gel(state->outputs, ahead.time + rest,
+                                           ahead.time_error + rest);
+        }
+        if (room < LEAST_WIDTH) {
+            break;
+        }
+        const long double run = fminl(step, room / 2);
+        akqi_time_sample there;
+        const akq_status status =
+            akqi_time_rough_sample_at(state->source, ahead.front.s + run, &there);
+        AKQI_TRY(limit_on_failure(&ahead, status));
+        if (status == AKQ_OK) {
+            /* As if the kernel were homogeneous on the way. */
+            const long double rise = there.log_dtds - ahead.front.log_dtds;
+            const long double duration =
+                run * expl(ahead.front.log_dtds) * (rise != 0 ? expm1l(rise) / rise : 1);
+            ahead.time += duration;
+            ahead.time_error += duration;
+            advance(&ahead, &there);
+        }
+    }
+    state->looked_ahead_to = ahead.front.s;
+    return AKQ_OK;
+}
+
+/* Best values where no more means can be had. A guess must not claim gelation. */
+static void extrapolate(pass *state) {
+    state->slope = fmaxl(state->slope, 0);
+    const akqi_power_law law = local_power_law(state);
+    (void)akqi_outputs_from_law(state->outputs, &law, state->time, state->front.s, INFINITY);
+}
+
+/* A first mean that cannot be told from 0 leaves M0 where it is, as far as its error allows. */
+static void keep_constant(const akq_result *mean, akqi_outputs *outputs) {
+    while (outputs->next < outputs->n) {
+        const long double t = outputs->t[outputs->next];
+        akqi_outputs_record(outputs, 0, t * outputs->m0 * mean->error);
+    }
+}
+
+static akq_status integrate_panels(pass *state) {
+    while (!is_finished(state)) {
+        if (state->front.s > state->looked_ahead_to) {
+            AKQI_TRY(look_ahead(state));
+        }
+        if (state->limit - state->front.s < LEAST_WIDTH) {
+            return stop_at_limit(state);
+        }
+        AKQI_TRY(limit_on_failure(state, integrate_panel(state)));
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_integrate_time(akqi_mean_source *source, akqi_time_accuracy accuracy,
+                               akqi_outputs *outputs) {
+    const bool is_first = source->kept_count == 0;
+    source->latest = (akq_result){NAN, NAN, 0};
+    pass state = {.source = source,
+                  .outputs = outputs,
+                  .accuracy = accuracy,
+                  .width = MOST_WIDTH,
+                  .slope = FIRST_SLOPE};
+    akq_status status = akqi_time_sample_at(source, 0, accuracy.rtol, &state.front);
+    if (is_first && islessequal(fabs(source->latest.value), source->latest.error)) {
+        keep_constant(&source->latest, outputs);
+        return AKQ_OK;
+    }
+    AKQI_TRY(status);
+    set_limit(&state, logl(AKQI_MOST_MEAN_VOLUME / source->u0), AKQ_ERANGE,
+              "the mean volume grows beyond 1e250");
+    status = integrate_panels(&state);
+    if (status == AKQ_ETOL) {
+        extrapolate(&state);
+    }
+    return status;
+}

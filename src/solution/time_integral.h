@@ -1,0 +1,19 @@
+/* One pass over the integral t(s), for a kernel that is not known to be homogeneous. */
+#ifndef AKQI_SOLUTION_TIME_INTEGRAL_H
+#define AKQI_SOLUTION_TIME_INTEGRAL_H
+
+#include "solution/outputs.h"
+#include "solution/time_integrand.h"
+
+/* The tolerance of the time so far, and the loosest that any panel may have for its own. */
+typedef struct akqi_time_accuracy {
+    double rtol, loosest_rtol;
+} akqi_time_accuracy;
+
+/* Gives values and errors to restarted outputs. AKQ_ETOL means that the kernel values ran out on
+ * the way; the times beyond are then extrapolated, with no error bound, if there was any mean at
+ * all. */
+akq_status akqi_integrate_time(akqi_mean_source *source, akqi_time_accuracy accuracy,
+                               akqi_outputs *outputs);
+
+#endif

@@ -1,0 +1,159 @@
+#include "solution/time_integrand.h"
+
+#include <float.h>
+
+#include "average/mean.h"
+#include "core/status.h"
+
+enum { LEAST_DEGREE = 4, MOST_DEGREE = AKQI_CHEBYSHEV_MAX_DEGREE };
+
+/* No mean is begun with fewer values than this. */
+#define LEAST_EVALS ((size_t)20000)
+
+/* A mean's error enters each interpolated value with the Lebesgue function, but the time with the
+ * positive weights of Clenshaw-Curtis. The factor allows for times within a panel, where some
+ * weights are negative. The error bound rests on it. */
+#define NOISE_FACTOR 1.5
+
+/* A mean whose error is below this has missed only by roundings, which more values cannot mend. */
+#define ROUNDING_ERROR 1e-11
+
+/* The most kernel values for a rough mean. */
+#define ROUGH_EVALS (AKQI_MAX_EVALS / 10)
+
+/* A noisy kernel uses up whatever it is given. Once a mean has done so, a pass that must finish
+ * gives each of the others this many, and half the limit of a single integration in all. */
+#define NOISY_EVALS (AKQI_MAX_EVALS / 64)
+
+static size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+/* The kernel values that the next mean may take. */
+static size_t allowance(const akqi_mean_source *source) {
+    if (source->evals >= source->most_evals || source->means >= AKQI_MOST_MEANS) {
+        return 0;
+    }
+    return smaller(source->most_evals - source->evals, source->evals_a_mean);
+}
+
+static akq_status give_up(const akqi_mean_source *source, long double s) {
+    return AKQI_FAIL(AKQ_ETOL, "no mean could be had at u = %Lg, after %zu kernel values",
+                     source->u0 * expl(s), source->evals);
+}
+
+static akq_status take_mean(akqi_mean_source *source, long double s, double rtol, size_t allowed,
+                            akqi_time_sample *sample) {
+    if (allowed < LEAST_EVALS) {
+        return give_up(source, s);
+    }
+    const double u = (double)(source->u0 * expl(s));
+    const akq_dist sizes = akq_exponential(u);
+    akq_result *mean = &source->latest;
+    const akq_status status = akqi_mean_within(source->kernel, sizes, sizes, rtol, allowed, mean);
+    source->latest_s = s;
+    source->means++;
+    source->evals += mean->evals;
+    if (status != AKQ_OK && status != AKQ_ETOL) {
+        akqi_extend_message(" (in the mean at u = %g)", u);
+        return status;
+    }
+    if (status == AKQ_ETOL && !isless(mean->error, fabs(mean->value))) {
+        return give_up(source, s);
+    }
+    if (mean->value <= 0) {
+        return AKQI_FAIL(AKQ_EPROPERTY, "the mean kernel must be positive, but is %g at u = %g",
+                         mean->value, u);
+    }
+    *sample = (akqi_time_sample){.s = s, .has_missed = status == AKQ_ETOL};
+    sample->log_dtds = s + logl(2 * source->u0 / (source->m1 * mean->value));
+    sample->error = (double)fminl((long double)mean->error / mean->value, 1) + 2 * DBL_EPSILON;
+    return AKQ_OK;
+}
+
+static akqi_time_sample *find_kept(akqi_mean_source *source, long double s) {
+    for (size_t i = 0; i < source->kept_count; i++) {
+        if (source->kept[i].s == s) {
+            return &source->kept[i];
+        }
+    }
+    return NULL;
+}
+
+/* Leaves the better of a new sample and a kept one in both places. */
+static void keep(akqi_mean_source *source, akqi_time_sample *sample) {
+    akqi_time_sample *kept = find_kept(source, sample->s);
+    if (kept != NULL) {
+        *kept = *sample = kept->error < sample->error ? *kept : *sample;
+    } else if (source->kept_count < AKQI_KEPT_MEANS) {
+        source->kept[source->kept_count++] = *sample;
+    }
+}
+
+akq_status akqi_time_sample_at(akqi_mean_source *source, long double s, double rtol,
+                               akqi_time_sample *sample) {
+    const akqi_time_sample *kept = find_kept(source, s);
+    if (kept != NULL && kept->error <= rtol) {
+        *sample = *kept;
+        return AKQ_OK;
+    }
+    const size_t allowed = allowance(source);
+    AKQI_TRY(take_mean(source, s, rtol, allowed, sample));
+    const bool ran_short = sample->has_missed && source->latest.evals > allowed / 2;
+    source->has_missed |= sample->has_missed;
+    keep(source, sample);
+    if (ran_short && source->on_miss == AKQI_GO_ON && source->evals_a_mean > NOISY_EVALS) {
+        source->evals_a_mean = NOISY_EVALS;
+        source->most_evals = smaller(source->most_evals, source->evals + AKQI_MAX_EVALS / 2);
+    }
+    const bool ends = source->on_miss == AKQI_END_THE_PASS
+                          ? sample->has_missed && sample->error > ROUNDING_ERROR
+                          : ran_short && source->on_miss == AKQI_END_IF_OUT_OF_VALUES;
+    return ends ? give_up(source, s) : AKQ_OK;
+}
+
+akq_status akqi_time_rough_sample_at(akqi_mean_source *source, long double s,
+                                     akqi_time_sample *sample) {
+    const akqi_time_sample *kept = find_kept(source, s);
+    if (kept != NULL) {
+        *sample = *kept;
+        return AKQ_OK;
+    }
+    AKQI_TRY(
+        take_mean(source, s, AKQI_ROUGH_RTOL, smaller(allowance(source), ROUGH_EVALS), sample));
+    keep(source, sample);
+    return AKQ_OK;
+}
+
+/* The fit's error changes sign between nodes, so little of it is left in an integral. Integration
+ * by parts leaves its size, times half their distance, times the change of dt/ds. */
+static double time_misfit(const akqi_chebyshev *series, long double width, long double rise) {
+    const long double share = (width + fabsl(rise)) / (2 * (long double)series->degree);
+    return (double)(akqi_chebyshev_error(series) * fminl(share, 1));
+}
+
+akq_status akqi_time_fit_panel(akqi_mean_source *source, const akqi_time_sample *start,
+                               long double width, double rtol, akqi_time_panel *panel) {
+    panel->start = *start;
+    AKQI_TRY(akqi_time_sample_at(source, start->s + width, rtol, &panel->end));
+    long double values[MOST_DEGREE + 1] = {0};
+    values[MOST_DEGREE] = panel->end.log_dtds - start->log_dtds;
+    double noise = fmax(start->error, panel->end.error);
+
+    panel->resolved = false;
+    for (size_t degree = 2; degree <= MOST_DEGREE && !panel->resolved; degree *= 2) {
+        const size_t stride = MOST_DEGREE / degree;
+        for (size_t j = 1; j < degree; j += 2) {
+            const long double s = start->s + width * (1 + akqi_chebyshev_node(degree, j)) / 2;
+            akqi_time_sample sample;
+            AKQI_TRY(akqi_time_sample_at(source, s, rtol, &sample));
+            values[j * stride] = sample.log_dtds - start->log_dtds;
+            noise = fmax(noise, sample.error);
+        }
+        akqi_chebyshev_fit(&panel->series, degree, values, stride);
+        const double misfit = time_misfit(&panel->series, width, values[MOST_DEGREE]);
+        panel->error = misfit + NOISE_FACTOR * noise;
+        panel->resolved = degree >= LEAST_DEGREE && misfit <= fmax(rtol, noise);
+    }
+    return AKQ_OK;
+}
