@@ -10,7 +10,8 @@ SHELL_FILES := $(filter %.sh .ci/run,$(LINTED))
 TIDY_FLAGS = -Iinclude -Isrc -Itests -Iexamples $(LAPACK_OPTIONS) -Wall -Wextra \
     $(if $(filter %.cpp,$<),-std=c++17,-std=c11)
 TIDY_STAMPS := $(patsubst %,$(BUILD)/lint/%.plain,$(filter %.c %.cpp,$(C_FILES))) \
-    $(foreach isa,$(VECTOR_ISAS),$(patsubst %,$(BUILD)/lint/%.$(isa),$(filter %.lanes.c,$(C_FILES))))
+    $(foreach isa,$(VECTOR_ISAS),$(patsubst %,$(BUILD)/lint/%.$(isa),$(filter %.lanes.c,$(C_FILES)))) \
+    $(foreach isa,$(SINGLE_ISAS),$(patsubst %,$(BUILD)/lint/%.$(isa),$(filter %_cells.lanes.c,$(C_FILES))))
 
 define tidy_rule
 $(BUILD)/lint/%.$(1): % .clang-tidy | $(call needs,lint)
@@ -20,7 +21,7 @@ $(BUILD)/lint/%.$(1): % .clang-tidy | $(call needs,lint)
 	@$$(CC) $$(TIDY_FLAGS) $$(ISA_FLAGS_$(1)) -MM -MP -MT $$@ -MF $$@.d $$<
 	@touch $$@
 endef
-$(foreach isa,plain $(VECTOR_ISAS),$(eval $(call tidy_rule,$(isa))))
+$(foreach isa,plain $(VECTOR_ISAS) $(SINGLE_ISAS),$(eval $(call tidy_rule,$(isa))))
 
 # $(call on_files,COMMAND,FILES)
 on_files = $(if $(strip $(2)),@echo $(firstword $(1)) && $(1) $(2))

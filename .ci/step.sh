@@ -2,6 +2,7 @@
 # Sourced by every step: goes to the top of the tree, and gives the step a build folder of its own.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source .ci/cache.sh
 source tests/install/prints_p.sh
 
 work=build/ci/$(basename "$0" .sh)
@@ -9,9 +10,6 @@ mkdir -p "$work"
 jobs=${JOBS:-$(nproc)}
 # shellcheck disable=SC2034 # for the steps. Debian's packages are for this Python.
 python=${PYTHON:-/usr/bin/python3}
-
-# Many steps compile the same files with the same flags, in other folders: ccache does each once.
-export PATH=/usr/lib/ccache:$PATH CCACHE_DIR=${CCACHE_DIR:-$PWD/build/ci/ccache} CCACHE_NOHASHDIR=1
 
 # make, in the step's folder unless an argument sets BUILD.
 build() {

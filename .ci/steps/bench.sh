@@ -2,4 +2,4 @@
 # The benchmark builds. It is not run, because timings on a shared machine prove nothing.
 source "$(dirname "$0")/../step.sh"
 
-build CFLAGS=-O0 "$work/tests/bench/run"
+build "$work/tests/bench/run"

@@ -3,7 +3,7 @@
 # module, and also against their own and then given today's library.
 source "$(dirname "$0")/../step.sh"
 
-release=79f61b5
+release=79f61b503faee4c870ce67cb61e577f31893f955
 old=$PWD/$work/old
 rm -rf "$old"
 mkdir -p "$old"

@@ -6,6 +6,8 @@ source "$(dirname "$0")/../step.sh"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
+export CC=cc # the one on the path, so that ccache serves
+
 # builds_and_runs FOLDER OPTION...
 builds_and_runs() {
     cmake -S tests/install/subproject -B "$@"
