@@ -1,8 +1,7 @@
 #include "rule/linear.h"
 
-#include <lapacke.h>
-
 #include "core/status.h"
+#include "rule/lapacke_header.h"
 
 /* The _work form, on a matrix by columns, neither allocates nor prints. */
 akq_status akqi_solve_linear(size_t n, double *a, double *b, void *pivots, bool *is_singular) {

@@ -25,7 +25,7 @@ enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
 /* Two grids confirm a gel time if they agree this well. */
 #define GEL_AGREEMENT 3e-3
 
-/* The end weights and the projection suit a start whose finest width is this many steps. */
+/* The end weights suit a start whose finest width is this many steps. */
 #define RESOLVED_WIDTH 1.0
 
 /* A peak that is narrower than the step differs between two grids by a good part of its volume, and
@@ -51,48 +51,65 @@ typedef struct solver {
     double work, survivors;
 } solver;
 
-static akqi_stepping plan_stepping(const solver *s) {
-    const akq_spectrum *start = s->start;
-    const akqi_level *level = &s->level;
-    const double mean = start->volume / start->number;
-    const double jump = s->smoothness.jump;
-    /* One size lies on a node, where it stays one size. A jump lies midway between two nodes, where
-     * it costs the least; so does a narrow mode, which on a node would look narrower than it is. */
-    const akqi_grid grid =
-        start->features.one_size > 0
-            ? akqi_make_grid(level->nodes_a_decade, level->order, mean, start->features.one_size, 0)
-            : akqi_make_grid(level->nodes_a_decade, level->order, mean, jump > 0 ? jump : mean,
-                             0.5);
-    const bool is_resolved =
-        !start->features.has_spike || start->features.finest_width >= RESOLVED_WIDTH * grid.step;
-    const akqi_traits *traits = akqi_kernel_traits(s->kernel);
-    const akqi_sampling sampling = is_resolved ? akqi_best_sampling(&s->smoothness) : AKQI_AT_NODES;
-    return (akqi_stepping){
-        .kernel = s->kernel,
-        .start = start,
-        .last_time = s->t[s->wanted - 1],
-        .grid = grid,
-        .sampling = sampling,
-        .checks_symmetry =
-            traits->symmetric ? traits->has_callback && s->grids == 0 : sampling != AKQI_PROJECTED,
-        .degree = level->tolerance > 1e-7    ? 12
-                  : level->tolerance > 1e-11 ? 16
-                                             : 20,
-        .tolerance = level->tolerance,
-        .survivors = s->survivors,
-        .most_work = (MOST_WORK - s->work) / (s->grids == 0 ? 1 + WORK_GROWTH : 1)};
+/* Gregory's weights would misjudge a spike by a fixed factor, on every grid. The projection only
+ * blurs it by a step, and one size on its node needs neither. */
+static akqi_sampling choose_sampling(const solver *s, double step) {
+    const akqi_features *features = &s->start->features;
+    const akqi_sampling best = akqi_best_sampling(&s->smoothness);
+    if (best == AKQI_AT_NODES || !features->has_spike ||
+        features->finest_width >= RESOLVED_WIDTH * step) {
+        return best;
+    }
+    return features->one_size > 0 || s->grids == 0 ? AKQI_AT_NODES : AKQI_PROJECTED;
 }
 
-static void replace_result(solver *s, size_t i, akq_spectrum *result, const akqi_stepping *plan,
-                           double neglected) {
+static akqi_descent descent_of(const solver *s) {
+    if (s->start->features.has_spike && (s->smoothness.is_rough || s->smoothness.is_kinked)) {
+        return AKQI_ERRATIC;
+    }
+    return s->smoothness.is_rough ? AKQI_SLOW : AKQI_FAST;
+}
+
+/* One size lies on a node, where it stays one size. A jump lies midway between two nodes, where it
+ * costs the least. So does a narrow mode, which on a node would look narrower than it is. */
+static akqi_matrix_plan plan_matrix(const solver *s) {
+    const akqi_features *features = &s->start->features;
+    const double mean = s->start->volume / s->start->number;
+    const double jump = features->one_size > 0 ? 0 : s->smoothness.jump;
+    const double anchor = features->one_size > 0 ? features->one_size : jump > 0 ? jump : mean;
+    const akqi_grid grid = akqi_make_grid(s->level.nodes_a_decade, s->level.order, mean, anchor,
+                                          features->one_size > 0 ? 0 : 0.5);
+
+    const akqi_sampling sampling = choose_sampling(s, grid.step);
+    const akqi_traits *traits = akqi_kernel_traits(s->kernel);
+    /* The first grid tests a promise too. A projection is too dear to take twice. */
+    const bool checks_symmetry =
+        traits->symmetric ? traits->has_callback && s->grids == 0 : sampling != AKQI_PROJECTED;
+    return (akqi_matrix_plan){s->kernel, grid, sampling, checks_symmetry,
+                              jump > 0 ? akqi_log_ratio(jump, grid.unit) / grid.step : INFINITY};
+}
+
+static akqi_stepping plan_stepping(const solver *s) {
+    const double tolerance = s->level.tolerance;
+    return (akqi_stepping){.matrix = plan_matrix(s),
+                           .start = s->start,
+                           .last_time = s->t[s->wanted - 1],
+                           .degree = tolerance > 1e-7    ? 12
+                                     : tolerance > 1e-11 ? 16
+                                                         : 20,
+                           .tolerance = tolerance,
+                           .survivors = s->survivors,
+                           .most_work =
+                               (MOST_WORK - s->work) / (s->grids == 0 ? 1 + WORK_GROWTH : 1)};
+}
+
+static void replace_result(solver *s, size_t i, akq_spectrum *result, double neglected) {
     if (s->later[i] != NULL) {
         akqi_add_difference(&s->differences[i], akqi_difference(s->later[i], result));
     }
     akq_spectrum_free(s->later[i]);
     s->later[i] = result;
-    const bool is_erratic =
-        s->smoothness.is_rough || (s->smoothness.is_kinked && plan->sampling == AKQI_AT_NODES);
-    akqi_errors errors = akqi_bound_errors(&s->differences[i], is_erratic);
+    akqi_errors errors = akqi_bound_errors(&s->differences[i], descent_of(s));
     if (result->features.has_spike) {
         errors.density = fmin(SPIKE_SAFETY * errors.density + 2 * akqi_unresolved_share(result), 2);
     } else {
@@ -134,7 +151,7 @@ static akq_status solve_on_grid(solver *s) {
         if (result == NULL) {
             break;
         }
-        replace_result(s, i, result, &plan, akqi_stepper_neglected(stepper));
+        replace_result(s, i, result, akqi_stepper_neglected(stepper));
     }
     if (status == AKQ_OK) {
         s->progress = akqi_stepper_progress(stepper);

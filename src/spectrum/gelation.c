@@ -89,7 +89,7 @@ static bool second_moment_diverges(akqi_gel_watch *watch, const akqi_series *ser
 
 akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int top, double now,
                           double wanted, akqi_gel *verdict) {
-    const akqi_grid *grid = &series->matrix.grid;
+    const akqi_grid *grid = &series->matrix.plan.grid;
     const bool diverges = second_moment_diverges(watch, series, now, wanted);
     const bool races = series->top_speed * now > RUNAWAY_FOLDS;
     *verdict = AKQI_NO_GEL;
@@ -102,7 +102,7 @@ akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int 
     }
     akqi_gel allowed = AKQI_NO_GEL;
     const double typical = grid->unit / akqi_term_moment(series, 0, 0);
-    AKQI_TRY(probe_kernel(series->matrix.kernel, volume, fmin(typical, volume), &allowed));
+    AKQI_TRY(probe_kernel(series->matrix.plan.kernel, volume, fmin(typical, volume), &allowed));
     if (allowed == AKQI_NO_GEL) {
         watch->cleared_volume = volume;
     } else if (diverges) {

@@ -52,8 +52,8 @@ typedef struct samples {
 static akq_status check_symmetry(akqi_matrix *matrix, const samples *s) {
     const double *v = s->volume + (s->columns - s->rows);
     matrix->evals += s->rows * s->columns;
-    AKQI_TRY(akqi_kernel_grid(matrix->kernel, s->columns, s->volume, s->rows, v, s->spare));
-    AKQI_TRY(akqi_kernel_inspect(matrix->kernel, s->columns, s->volume, s->rows, v, s->spare));
+    AKQI_TRY(akqi_kernel_grid(matrix->plan.kernel, s->columns, s->volume, s->rows, v, s->spare));
+    AKQI_TRY(akqi_kernel_inspect(matrix->plan.kernel, s->columns, s->volume, s->rows, v, s->spare));
     for (size_t i = 0; i < s->rows; i++) {
         double *row = s->beta + i * s->columns;
         for (size_t j = 0; j < s->columns; j++) {
@@ -75,13 +75,14 @@ static akq_status check_symmetry(akqi_matrix *matrix, const samples *s) {
 /* The volumes begin at the position `from`, with `spacing` steps between them. */
 static akq_status sample(akqi_matrix *matrix, double from, double spacing, const samples *s) {
     for (size_t j = 0; j < s->columns; j++) {
-        s->volume[j] = matrix->grid.unit * exp((from + (double)j * spacing) * matrix->grid.step);
+        s->volume[j] =
+            matrix->plan.grid.unit * exp((from + (double)j * spacing) * matrix->plan.grid.step);
     }
     const double *v = s->volume + (s->columns - s->rows);
     matrix->evals += s->rows * s->columns;
-    AKQI_TRY(akqi_kernel_grid(matrix->kernel, s->rows, v, s->columns, s->volume, s->beta));
-    AKQI_TRY(akqi_kernel_inspect(matrix->kernel, s->rows, v, s->columns, s->volume, s->beta));
-    if (matrix->checks_symmetry) {
+    AKQI_TRY(akqi_kernel_grid(matrix->plan.kernel, s->rows, v, s->columns, s->volume, s->beta));
+    AKQI_TRY(akqi_kernel_inspect(matrix->plan.kernel, s->rows, v, s->columns, s->volume, s->beta));
+    if (matrix->plan.checks_symmetry) {
         AKQI_TRY(check_symmetry(matrix, s));
     }
     for (size_t k = 0; k < s->rows * s->columns; k++) {
@@ -95,7 +96,7 @@ static akq_status sample(akqi_matrix *matrix, double from, double spacing, const
 
 static void fill_from_nodes(const akqi_matrix *matrix, const samples *s, double *block) {
     double weight[END_WEIGHTS] = {0.5, 1, 1, 1, 1, 1, 1, 1};
-    if (matrix->sampling == AKQI_END_CORRECTED) {
+    if (matrix->plan.sampling == AKQI_END_CORRECTED) {
         gregory_weights(weight);
     }
     for (size_t k = 0; k < AKQI_BLOCK; k++) {
@@ -117,6 +118,28 @@ static void projection_filter(double *filter) {
             filter[(PROJECTION_ORDER - 1 - k) * SUBSTEPS + a] = weight[k] / SUBSTEPS;
         }
     }
+}
+
+/* The filter of a node, which keeps the jump sharp if it reaches across it. The density jumps there
+ * too, and spreading one of the two would leave an error of first order. So the step, as the two
+ * samples on each side give it, is taken out of the mean and put back as it is at the node. */
+static const double *filter_at(const akqi_matrix *matrix, const double *plain, size_t index,
+                               double *own) {
+    const double steps = matrix->plan.jump_position - (matrix->first + (double)index);
+    if (fabs(steps) > PROJECTION_ORDER / 2.0 - 1) {
+        return plain;
+    }
+    const int above = (int)lrint(steps * SUBSTEPS) + FILTER / 2; /* the first sample */
+    double spread = steps < 0 ? -1 : 0;
+    for (int a = 0; a < FILTER; a++) {
+        own[a] = plain[a];
+        spread += a >= above ? plain[a] : 0;
+    }
+    const double step[] = {0.5, -1.5, 1.5, -0.5};
+    for (int k = 0; k < 4; k++) {
+        own[above - 2 + k] -= spread * step[k];
+    }
+    return own;
 }
 
 /* Filters the rows around row k of the block into one, with Gregory's weights at the diagonal. */
@@ -158,13 +181,16 @@ static double limit(const samples *s, size_t k, size_t j, double mean) {
     return fmin(fmax(mean, fmax(least - slack, 0)), most + slack);
 }
 
-static void fill_by_projection(const samples *s, size_t depth, double *block) {
-    double filter[FILTER];
-    projection_filter(filter);
+static void fill_by_projection(const akqi_matrix *matrix, const samples *s, size_t depth,
+                               double *block) {
+    double plain[FILTER];
+    double own[FILTER];
+    projection_filter(plain);
     for (size_t k = 0; k < AKQI_BLOCK; k++) {
         const size_t i = depth - AKQI_BLOCK + k;
-        filter_rows(s, filter, k, s->spare);
+        filter_rows(s, filter_at(matrix, plain, i, own), k, s->spare);
         for (size_t j = 0; j <= i; j++) {
+            const double *filter = filter_at(matrix, plain, j, own);
             double mean = 0;
             for (size_t b = 0; b < FILTER; b++) {
                 mean += filter[b] * s->spare[j * SUBSTEPS + b];
@@ -176,7 +202,7 @@ static void fill_by_projection(const samples *s, size_t depth, double *block) {
 
 static akq_status add_block(akqi_matrix *matrix) {
     const size_t depth = (size_t)(matrix->blocks + 1) * AKQI_BLOCK;
-    const bool projects = matrix->sampling == AKQI_PROJECTED;
+    const bool projects = matrix->plan.sampling == AKQI_PROJECTED;
     samples s = {.rows = projects ? (AKQI_BLOCK - 1) * SUBSTEPS + FILTER : AKQI_BLOCK,
                  .columns = projects ? (depth - 1) * SUBSTEPS + FILTER : depth};
     double *block = calloc(depth * AKQI_BLOCK, sizeof *block);
@@ -191,7 +217,7 @@ static akq_status add_block(akqi_matrix *matrix) {
         status = sample(matrix, matrix->first - reach, projects ? 1.0 / SUBSTEPS : 1, &s);
     }
     if (status == AKQ_OK && projects) {
-        fill_by_projection(&s, depth, block);
+        fill_by_projection(matrix, &s, depth, block);
     } else if (status == AKQ_OK) {
         fill_from_nodes(matrix, &s, block);
     }

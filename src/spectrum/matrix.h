@@ -26,12 +26,17 @@ typedef enum akqi_sampling {
 
 enum { AKQI_MOST_BLOCKS = AKQI_MOST_NODES / AKQI_BLOCK + 8 };
 
-/* Set the first four, and the rest to 0. */
-typedef struct akqi_matrix {
+typedef struct akqi_matrix_plan {
     const akq_kernel *kernel;
     akqi_grid grid;
     akqi_sampling sampling;
     bool checks_symmetry;
+    double jump_position; /* of a jump that lies midway between two nodes; infinite for none */
+} akqi_matrix_plan;
+
+/* Set the plan, and the rest to 0. */
+typedef struct akqi_matrix {
+    akqi_matrix_plan plan;
     size_t evals;
     int first, blocks; /* first is a multiple of AKQI_BLOCK */
     /* block[b][d * AKQI_BLOCK + k] is for the nodes i = first + b * AKQI_BLOCK + k and i - d, if

@@ -5,18 +5,23 @@
 #define LEAST_NODES 5.0
 #define MOST_FIRST_NODES 16.0
 #define FIRST_TOLERANCE 0.02 /* times rtol */
-#define ROUGH_ORDER 8
+#define ROUGH_ORDER 14
 
-/* The error bounds rest on these. The first two say how much better the next level is. An error of
- * first order in the step is 1/(REFINEMENT - 1) = 2.5 times the difference. The rest are tuned on
- * the property test, and on kernels with kinks and jumps against much finer grids. */
+/* How much better the next level is. The error bounds rest on these. */
 #define REFINEMENT 1.4
 #define TIGHTENING 0.1
-#define SAFETY 2.0
-#define ERRATIC_SAFETY 3.0
-#define ERRATIC_MEMORY 0.35 /* how much of the difference before the last still counts */
-#define ROUNDING_ERROR 2e-14
+#define ROUGH_TIGHTENING 0.3
 
+/* The bound is `safety` times the largest of the last few differences, each counted `memory` times
+ * less than the next: where errors fall slowly, two grids may agree by chance. An error of first
+ * order in the step is 1/(REFINEMENT - 1) = 2.5 times the difference. Beyond that these are tuned,
+ * on the property test and on kernels with kinks and jumps against the discrete equation. */
+static const struct trust {
+    int differences;
+    double safety, memory;
+} trust[] = {[AKQI_FAST] = {1, 2, 0}, [AKQI_SLOW] = {2, 3, 0.35}, [AKQI_ERRATIC] = {4, 12, 0.4}};
+
+#define ROUNDING_ERROR 2e-14
 #define LEAST_TOLERANCE 1e-16
 
 static int smooth_order(double nodes_a_decade) {
@@ -31,8 +36,9 @@ akqi_level akqi_first_level(double rtol) {
 
 akqi_level akqi_next_level(const akqi_level *level, const akqi_smoothness *smoothness) {
     const double nodes = REFINEMENT * level->nodes_a_decade;
+    const double tightening = smoothness->is_rough ? ROUGH_TIGHTENING : TIGHTENING;
     return (akqi_level){nodes, smoothness->is_rough ? ROUGH_ORDER : smooth_order(nodes),
-                        fmax(TIGHTENING * level->tolerance, LEAST_TOLERANCE)};
+                        fmax(tightening * level->tolerance, LEAST_TOLERANCE)};
 }
 
 akqi_sampling akqi_best_sampling(const akqi_smoothness *smoothness) {
@@ -42,23 +48,26 @@ akqi_sampling akqi_best_sampling(const akqi_smoothness *smoothness) {
 }
 
 void akqi_add_difference(akqi_differences *differences, akqi_errors difference) {
+    for (int k = AKQI_REMEMBERED - 1; k > 0; k--) {
+        differences->recent[k] = differences->recent[k - 1];
+    }
+    differences->recent[0] = difference;
     differences->count++;
-    differences->previous = differences->last;
-    differences->last = difference;
 }
 
-/* Two erratic grids may agree by chance, so a third must agree too. */
-static double bound(double last, double previous, bool is_erratic) {
-    return ROUNDING_ERROR +
-           (is_erratic ? ERRATIC_SAFETY * fmax(last, ERRATIC_MEMORY * previous) : SAFETY * last);
-}
-
-akqi_errors akqi_bound_errors(const akqi_differences *d, bool is_erratic) {
-    if (d->count < (is_erratic ? 2 : 1)) {
+akqi_errors akqi_bound_errors(const akqi_differences *differences, akqi_descent descent) {
+    const struct trust *t = &trust[descent];
+    if (differences->count < t->differences) {
         return (akqi_errors){INFINITY, 2};
     }
-    return (akqi_errors){bound(d->last.moments, d->previous.moments, is_erratic),
-                         fmin(bound(d->last.density, d->previous.density, is_erratic), 2)};
+    akqi_errors most = {0, 0};
+    double weight = t->safety;
+    for (int k = 0; k < t->differences; k++) {
+        most.moments = fmax(most.moments, weight * differences->recent[k].moments);
+        most.density = fmax(most.density, weight * differences->recent[k].density);
+        weight *= t->memory;
+    }
+    return (akqi_errors){most.moments + ROUNDING_ERROR, fmin(most.density + ROUNDING_ERROR, 2)};
 }
 
 bool akqi_has_stalled(akqi_stall *stall, double error) {

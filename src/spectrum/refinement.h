@@ -22,17 +22,25 @@ akqi_level akqi_next_level(const akqi_level *level, const akqi_smoothness *smoot
 /* For a density that the nodes resolve. */
 akqi_sampling akqi_best_sampling(const akqi_smoothness *smoothness);
 
+enum { AKQI_REMEMBERED = 4 };
+
 /* The differences between the last levels that gave one result. Begins as zeros. */
 typedef struct akqi_differences {
     int count;
-    akqi_errors last, previous;
+    akqi_errors recent[AKQI_REMEMBERED]; /* the last comes first */
 } akqi_differences;
 
 void akqi_add_difference(akqi_differences *differences, akqi_errors difference);
 
-/* The bounds for the last of those levels. `is_erratic` says that errors fall only as a low power
- * of the step, by a factor that depends on where the nodes happen to lie. */
-akqi_errors akqi_bound_errors(const akqi_differences *differences, bool is_erratic);
+/* How the error falls with the step. */
+typedef enum akqi_descent {
+    AKQI_FAST,   /* as a high power */
+    AKQI_SLOW,   /* as a low power: the kernel is rough */
+    AKQI_ERRATIC /* likewise, by a factor that depends on where the nodes lie: the start is too */
+} akqi_descent;
+
+/* The bounds for the last of those levels; infinity and 2 if there are too few. */
+akqi_errors akqi_bound_errors(const akqi_differences *differences, akqi_descent descent);
 
 /* Notices that rounding keeps finer grids from doing better. Begins as zeros. */
 typedef struct akqi_stall {

@@ -24,10 +24,16 @@ enum { MOST_UNKNOWNS = 1600, MOST_WIDENINGS = 8, MOST_FAILED_GRIDS = 2 };
 /* In ln η: the first top, at which e^-η is 1e-24; how far each grid raises it; and the highest. */
 #define FIRST_TOP 4.0
 #define TOP_RISE 0.5
-#define HIGHEST_TOP 14.0
+#define OUTGROWING_TOP_RISE 3.0
+#define HIGHEST_TOP 30.0
 
 /* The length in ln η at an end of the nodes that must hold no more than the tolerance. */
 #define END_LENGTH 1.0
+
+/* At the top, a share of M2 below the first is ripple if it is over the second times that of the
+ * length before. Tuned; the error bound rests on raising the top from grid to grid instead. */
+#define MOST_RIPPLE 1e-2
+#define RIPPLE_FALL 0.05
 
 typedef struct solver {
     const akq_kernel *kernel;
@@ -62,8 +68,9 @@ static akq_status find_small_power(solver *s, double *power) {
 
 static akqi_matrix matrix_on(const solver *s, akqi_grid grid) {
     const akqi_traits *traits = akqi_kernel_traits(s->kernel);
-    return (akqi_matrix){s->kernel, grid, akqi_best_sampling(&s->smoothness),
-                         s->grids == 0 && (traits->has_callback || !traits->symmetric), .evals = 0};
+    return (akqi_matrix){.plan = {s->kernel, grid, akqi_best_sampling(&s->smoothness),
+                                  s->grids == 0 && (traits->has_callback || !traits->symmetric),
+                                  INFINITY}};
 }
 
 /* On a small matrix, so that these causes are named before any that would follow from them. */
@@ -178,7 +185,8 @@ static bool widen(solver *s, const akq_spectrum *psi) {
     const double bottom = end_content(psi, 0, 0);
     const double top = end_content(psi, 2, 0);
     const bool falls = bottom > tolerance;
-    const bool rises = top > tolerance && top > 1e-3 * end_content(psi, 2, 1) * 1e-3;
+    const double fall = top / end_content(psi, 2, 1);
+    const bool rises = top > MOST_RIPPLE || (fall < RIPPLE_FALL && top * fall > tolerance);
     if (falls) {
         const double slope = log(end_content(psi, 0, 3) / end_content(psi, 0, 2)) / END_LENGTH;
         s->range.from -= (log(bottom / tolerance) + 3) / fmax(slope, 0.1);
@@ -208,7 +216,8 @@ static void keep(solver *s, akq_spectrum *psi, double p) {
         akqi_add_difference(&s->differences, difference);
     }
     akq_spectrum_free(s->psi);
-    psi->errors = akqi_bound_errors(&s->differences, s->smoothness.is_rough);
+    psi->errors =
+        akqi_bound_errors(&s->differences, s->smoothness.is_rough ? AKQI_SLOW : AKQI_FAST);
     s->psi = psi;
     s->p = p;
 }
@@ -235,7 +244,7 @@ static akq_status refine(solver *s) {
         }
         s->level = akqi_next_level(&s->level, &s->smoothness);
         s->range.from -= log(10);
-        s->range.to += TOP_RISE;
+        s->range.to += s->outgrows ? OUTGROWING_TOP_RISE : TOP_RISE;
     }
     return AKQ_OK;
 }

@@ -56,7 +56,7 @@ static akq_status reserve(akqi_series *s, size_t needed) {
     s->scratch = take(&next, akqi_scratch_size(blocks));
     s->op.power = next;
     for (int d = 0; d < (int)rows; d++) {
-        const double r = akqi_node_ratio(&s->matrix.grid, -d);
+        const double r = akqi_node_ratio(&s->matrix.plan.grid, -d);
         for (int m = 0; m < AKQI_FAR_TERMS; m++, next++) {
             *next = m == 0 ? r : next[-1] * r > NEGLIGIBLE_POWER ? next[-1] * r : 0;
         }
@@ -68,7 +68,7 @@ static akq_status reserve(akqi_series *s, size_t needed) {
 
 static void place_nodes(akqi_series *s, int first, int count) {
     for (int k = first == s->first ? s->count : 0; k < count; k++) {
-        s->ratio[k] = akqi_node_ratio(&s->matrix.grid, first + k);
+        s->ratio[k] = akqi_node_ratio(&s->matrix.plan.grid, first + k);
         s->inverse[k] = 1 / s->ratio[k];
     }
     s->first = first;
@@ -98,8 +98,9 @@ static void choose_time_unit(akqi_series *s, size_t skipped, size_t rows, double
     s->time_unit = fmin((STABLE_SLOPE * s->degree + STABLE_OFFSET) / fastest, longest);
     s->top_speed = 0;
     for (ptrdiff_t k = 0; k < slots; k++) {
-        const double offset = (double)(k + akqi_lowest_offset(&s->matrix.grid));
-        s->top_speed += rates_of_row(s, rows - 1)[k * AKQI_BLOCK] * offset * s->matrix.grid.step;
+        const double offset = (double)(k + akqi_lowest_offset(&s->matrix.plan.grid));
+        s->top_speed +=
+            rates_of_row(s, rows - 1)[k * AKQI_BLOCK] * offset * s->matrix.plan.grid.step;
     }
 }
 
@@ -130,7 +131,7 @@ static void find_terms(akqi_series *s, const akqi_window *window, size_t skipped
             choose_time_unit(s, skipped, rows, longest);
         }
         apply_rates(&s->op, window->blocks, k + 1, s->rates, s->volumes,
-                    next + BELOW + akqi_lowest_offset(&s->matrix.grid), s->scratch);
+                    next + BELOW + akqi_lowest_offset(&s->matrix.plan.grid), s->scratch);
         const double factor = s->time_unit / (double)(k + 1);
         for (size_t i = 0; i < count; i++) {
             next[i] *= factor;

@@ -54,12 +54,12 @@ static double scaled_time(const akqi_stepper *s, double t) {
 
 static bool fits(const akqi_stepper *s) {
     return s->top - akqi_block_floor(s->lowest) <= AKQI_MOST_NODES && s->lowest < s->top &&
-           s->top + EDGE_MARGIN <= akqi_most_node(&s->plan.grid);
+           s->top + EDGE_MARGIN <= akqi_most_node(&s->plan.matrix.grid);
 }
 
 static akq_status deposit_start(akqi_stepper *s) {
     const akqi_stepping *plan = &s->plan;
-    const akqi_grid *grid = &plan->grid;
+    const akqi_grid *grid = &plan->matrix.grid;
     const akq_spectrum *start = plan->start;
     const akqi_interval range =
         start->form->range(start, plan->tolerance * plan->survivors, plan->tolerance);
@@ -90,13 +90,10 @@ akq_status akqi_stepper_new(const akqi_stepping *plan, akqi_stepper **stepper) {
     }
     s->plan = *plan;
     s->series.degree = plan->degree;
-    s->series.matrix.kernel = plan->kernel;
-    s->series.matrix.grid = plan->grid;
-    s->series.matrix.sampling = plan->sampling;
-    s->series.matrix.checks_symmetry = plan->checks_symmetry;
-    s->state = (akqi_nodes){.grid = plan->grid, .share = s->shares[0]};
-    s->trial = (akqi_nodes){.grid = plan->grid, .share = s->shares[1]};
-    s->time_scale = (long double)plan->start->volume / plan->grid.unit;
+    s->series.matrix.plan = plan->matrix;
+    s->state = (akqi_nodes){.grid = plan->matrix.grid, .share = s->shares[0]};
+    s->trial = (akqi_nodes){.grid = plan->matrix.grid, .share = s->shares[1]};
+    s->time_scale = (long double)plan->start->volume / plan->matrix.grid.unit;
     return deposit_start(s);
 }
 
@@ -237,7 +234,7 @@ akq_status akqi_step_to(akqi_stepper *s, double t, akq_spectrum **spectrum) {
 }
 
 akqi_progress akqi_stepper_progress(const akqi_stepper *s) {
-    const akqi_grid *grid = &s->plan.grid;
+    const akqi_grid *grid = &s->plan.matrix.grid;
     const bool has_gelled = s->ending == AKQI_GELLED || s->ending == AKQI_RAN_AWAY;
     const double left = (double)akqi_nodes_moment(&s->state, 0) / s->start_number;
     const double survivors = s->has_survivors && left > 0 && left < 1 ? left : 1;

@@ -6,12 +6,9 @@
 #include "spectrum/spectrum.h"
 
 typedef struct akqi_stepping {
-    const akq_kernel *kernel;
+    akqi_matrix_plan matrix;
     const akq_spectrum *start;
     double last_time;
-    akqi_grid grid;
-    akqi_sampling sampling;
-    bool checks_symmetry;
     int degree;       /* of the series in time */
     double tolerance; /* of one step, and of what is cut off at either end */
     /* M0 at the last time, as far as it is known, over the start's. Small particles that outlast
