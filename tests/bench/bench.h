@@ -32,6 +32,9 @@ void row(const std::string &work, const Work &ours, const std::string &peer_name
 // Prints how the time grows from one size to ten times that size, beside what the job needs.
 void growth(const std::string &work, const Work &usual, const Work &tenfold, double needed);
 
+// Prints the peak memory of both, likewise.
+void memory(const std::string &title, const Work &usual, const Work &tenfold);
+
 // A wrong answer makes a ratio meaningless, so these end the run with a failure.
 void require_ok(akq_status status);
 void require_close(const std::string &what, double value, double truth, double rtol);
@@ -41,6 +44,7 @@ void rules_and_sums();
 void averages();
 void cells();
 void bins();
+void solver();
 void scaling();
 
 } // namespace bench

@@ -18,6 +18,7 @@ const Section sections[] = {{"rules_and_sums", bench::rules_and_sums},
                             {"averages", bench::averages},
                             {"cells", bench::cells},
                             {"bins", bench::bins},
+                            {"solver", bench::solver},
                             {"scaling", bench::scaling}};
 
 std::string processor() {

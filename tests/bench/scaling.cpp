@@ -31,11 +31,6 @@ long kib_taken(const Work &work) {
     return status_in_kib("VmHWM:") - before;
 }
 
-void memory(const std::string &title, const Work &usual, const Work &tenfold) {
-    std::printf("%s: %ld KiB beside the caller's arrays, and %ld KiB at ten times the size\n",
-                title.c_str(), kib_taken(usual), kib_taken(tenfold));
-}
-
 Work matrix(const Kernel &kernel, size_t n) {
     return [&kernel, n, v = volume_bins(n, 1e-27), beta = std::vector<double>(n * n)]() mutable {
         require_ok(akq_kernel_matrix(kernel.get(), n, v.data(), n, v.data(), beta.data()));
@@ -63,6 +58,11 @@ Work rule(size_t n) {
 }
 
 } // namespace
+
+void memory(const std::string &title, const Work &usual, const Work &tenfold) {
+    std::printf("%s: %ld KiB beside the caller's arrays, and %ld KiB at ten times the size\n",
+                title.c_str(), kib_taken(usual), kib_taken(tenfold));
+}
 
 void scaling() {
     heading("At ten times the size");
