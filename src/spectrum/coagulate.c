@@ -43,7 +43,7 @@ typedef struct solver {
     akq_spectrum **later;
     akqi_differences *differences;
 
-    int grids, failed_grids;
+    int failed_grids;
     akqi_level level;
     akqi_smoothness smoothness;
     akqi_progress progress;
@@ -60,7 +60,7 @@ static akqi_sampling choose_sampling(const solver *s, double step) {
         features->finest_width >= RESOLVED_WIDTH * step) {
         return best;
     }
-    return features->one_size > 0 || s->grids == 0 ? AKQI_AT_NODES : AKQI_PROJECTED;
+    return features->one_size > 0 || s->level.index == 0 ? AKQI_AT_NODES : AKQI_PROJECTED;
 }
 
 static akqi_descent descent_of(const solver *s) {
@@ -83,8 +83,8 @@ static akqi_matrix_plan plan_matrix(const solver *s) {
     const akqi_sampling sampling = choose_sampling(s, grid.step);
     const akqi_traits *traits = akqi_kernel_traits(s->kernel);
     /* The first grid tests a promise too. A projection is too dear to take twice. */
-    const bool checks_symmetry =
-        traits->symmetric ? traits->has_callback && s->grids == 0 : sampling != AKQI_PROJECTED;
+    const bool checks_symmetry = traits->symmetric ? traits->has_callback && s->level.index == 0
+                                                   : sampling != AKQI_PROJECTED;
     return (akqi_matrix_plan){s->kernel, grid, sampling, checks_symmetry,
                               jump > 0 ? akqi_log_ratio(jump, grid.unit) / grid.step : INFINITY};
 }
@@ -94,13 +94,13 @@ static akqi_stepping plan_stepping(const solver *s) {
     return (akqi_stepping){.matrix = plan_matrix(s),
                            .start = s->start,
                            .last_time = s->t[s->wanted - 1],
-                           .degree = tolerance > 1e-7    ? 12
-                                     : tolerance > 1e-11 ? 16
+                           .degree = tolerance > 1e-6    ? 12
+                                     : tolerance > 1e-10 ? 16
                                                          : 20,
                            .tolerance = tolerance,
                            .survivors = s->survivors,
                            .most_work =
-                               (MOST_WORK - s->work) / (s->grids == 0 ? 1 + WORK_GROWTH : 1)};
+                               (MOST_WORK - s->work) / (s->level.index == 0 ? 1 + WORK_GROWTH : 1)};
 }
 
 static void replace_result(solver *s, size_t i, akq_spectrum *result, double neglected) {
@@ -156,7 +156,6 @@ static akq_status solve_on_grid(solver *s) {
     if (status == AKQ_OK) {
         s->progress = akqi_stepper_progress(stepper);
         note_progress(s, i);
-        s->grids++;
     }
     akqi_stepper_free(stepper);
     return status;
@@ -180,7 +179,7 @@ static size_t worst_time(const solver *s) {
 static bool is_gel_confirmed(const solver *s) {
     const double earlier = has_gelled(&s->earlier_gel) ? s->earlier_gel.time : INFINITY;
     const double change = s->gel.time / earlier - 1;
-    return s->grids >= 2 && s->earlier_gel.time > 0 && change <= GEL_AGREEMENT &&
+    return s->earlier_gel.time > 0 && change <= GEL_AGREEMENT &&
            (change >= -GEL_AGREEMENT || s->gel.ending == AKQI_RAN_AWAY);
 }
 
@@ -217,7 +216,7 @@ static akq_status refine(solver *s) {
         if (s->wanted == s->first || !can_go_on(s, &stall)) {
             return AKQ_OK;
         }
-        if (s->grids == 1) {
+        if (s->level.index == 0) {
             AKQI_TRY(akqi_find_smoothness(s->kernel, s->progress.volumes, s->rtol, &s->smoothness));
         }
         s->level = akqi_next_level(&s->level, &s->smoothness);

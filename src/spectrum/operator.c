@@ -61,8 +61,8 @@ static void expand_weights(const akqi_grid *grid, const akqi_lagrange *lagrange,
 }
 
 akq_status akqi_make_operator(const akqi_grid *grid, double tolerance, akqi_operator *op) {
-    /* The series is in r/step, with coefficients of about 1. */
-    const double far_ratio = grid->step * pow(tolerance, 1.0 / AKQI_FAR_TERMS);
+    /* On a wave of one radian a step, the first term that is left out is (r/step)^4 / 5! of it. */
+    const double far_ratio = grid->step * pow(120 * tolerance, 1.0 / AKQI_FAR_TERMS);
     *op = (akqi_operator){.order = grid->order,
                           .slots = akqi_count_slots(grid),
                           .near = akqi_block_ceiling((int)(-log(far_ratio) / grid->step))};

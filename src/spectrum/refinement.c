@@ -1,16 +1,24 @@
 #include "spectrum/refinement.h"
 
-/* These are tuned for speed, on the additive, Fuchs, Long and Hall kernels. */
-#define NODES_A_DIGIT 1.5 /* a decade, for each digit that is asked for */
-#define LEAST_NODES 5.0
-#define MOST_FIRST_NODES 16.0
-#define FIRST_TOLERANCE 0.02 /* times rtol */
+/* These are tuned for speed, on the additive, Fuchs, Long and Hall kernels. The first grid is meant
+ * to meet the tolerance, and the second to show that it does. */
+#define LEAST_NODES 5.0 /* a decade, up to FREE_DIGITS */
+#define FREE_DIGITS 4.4
+#define NODES_A_DIGIT 2.6
+#define MOST_FIRST_NODES 20.0
+#define FIRST_TOLERANCE 0.2 /* times rtol, or times LOOSEST_RTOL */
+#define LOOSEST_RTOL 1e-5
 #define ROUGH_ORDER 14
 
 /* How much better the next level is. The error bounds rest on these. */
 #define REFINEMENT 1.4
 #define TIGHTENING 0.1
 #define ROUGH_TIGHTENING 0.3
+
+/* Two grids of a smooth problem that agree to six digits are at their full order of 20, where this
+ * refinement gains a factor of 80. */
+#define CONFIRMING_REFINEMENT 1.25
+#define CONFIRMING_NODES 9.0
 
 /* The bound is `safety` times the largest of the last few differences, each counted `memory` times
  * less than the next: where errors fall slowly, two grids may agree by chance. An error of first
@@ -29,16 +37,20 @@ static int smooth_order(double nodes_a_decade) {
 }
 
 akqi_level akqi_first_level(double rtol) {
-    const double nodes = fmin(fmax(-NODES_A_DIGIT * log10(rtol), LEAST_NODES), MOST_FIRST_NODES);
-    const double tolerance = FIRST_TOLERANCE * fmin(fmax(rtol, 1e-12), 1e-4);
-    return (akqi_level){nodes, smooth_order(nodes), tolerance};
+    const double digits = fmax(-log10(rtol) - FREE_DIGITS, 0);
+    const double nodes = fmin(LEAST_NODES + NODES_A_DIGIT * digits, MOST_FIRST_NODES);
+    const double tolerance = FIRST_TOLERANCE * fmin(fmax(rtol, 1e-13), LOOSEST_RTOL);
+    return (akqi_level){0, nodes, smooth_order(nodes), tolerance};
 }
 
 akqi_level akqi_next_level(const akqi_level *level, const akqi_smoothness *smoothness) {
-    const double nodes = REFINEMENT * level->nodes_a_decade;
-    const double tightening = smoothness->is_rough ? ROUGH_TIGHTENING : TIGHTENING;
-    return (akqi_level){nodes, smoothness->is_rough ? ROUGH_ORDER : smooth_order(nodes),
-                        fmax(tightening * level->tolerance, LEAST_TOLERANCE)};
+    const bool is_rough = smoothness->is_rough;
+    const bool confirms = level->index == 0 && level->nodes_a_decade >= CONFIRMING_NODES &&
+                          !is_rough && !smoothness->is_kinked;
+    const double nodes = (confirms ? CONFIRMING_REFINEMENT : REFINEMENT) * level->nodes_a_decade;
+    const double tolerance = (is_rough ? ROUGH_TIGHTENING : TIGHTENING) * level->tolerance;
+    return (akqi_level){level->index + 1, nodes, is_rough ? ROUGH_ORDER : smooth_order(nodes),
+                        fmax(tolerance, LEAST_TOLERANCE)};
 }
 
 akqi_sampling akqi_best_sampling(const akqi_smoothness *smoothness) {

@@ -8,6 +8,7 @@
 #include "spectrum/spectrum.h"
 
 typedef struct akqi_level {
+    int index; /* from 0 */
     double nodes_a_decade;
     int order;
     double tolerance; /* of every error but the grid's */

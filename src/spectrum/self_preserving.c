@@ -44,7 +44,7 @@ typedef struct solver {
     akqi_level level;
     akqi_interval range; /* of ln η */
     size_t evals;
-    int grids;
+
     akq_spectrum *psi; /* the best so far */
     double p;          /* its p over the average kernel's */
     akqi_differences differences;
@@ -68,9 +68,9 @@ static akq_status find_small_power(solver *s, double *power) {
 
 static akqi_matrix matrix_on(const solver *s, akqi_grid grid) {
     const akqi_traits *traits = akqi_kernel_traits(s->kernel);
-    return (akqi_matrix){.plan = {s->kernel, grid, akqi_best_sampling(&s->smoothness),
-                                  s->grids == 0 && (traits->has_callback || !traits->symmetric),
-                                  INFINITY}};
+    return (akqi_matrix){
+        .plan = {s->kernel, grid, akqi_best_sampling(&s->smoothness),
+                 s->level.index == 0 && (traits->has_callback || !traits->symmetric), INFINITY}};
 }
 
 /* On a small matrix, so that these causes are named before any that would follow from them. */
@@ -228,7 +228,7 @@ static double error_of(const solver *s) {
 
 static akq_status refine(solver *s) {
     akqi_stall stall = {0};
-    for (int failed = 0; failed < MOST_FAILED_GRIDS; s->grids++) {
+    for (int failed = 0; failed < MOST_FAILED_GRIDS;) {
         const akqi_interval range = s->range;
         akq_spectrum *psi = NULL;
         double p = s->p;

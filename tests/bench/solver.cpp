@@ -67,15 +67,20 @@ class FixedPivots {
         Vector rate(number.size());
         const Collision *pair = pairs.data();
         for (size_t i = 0; i < number.size(); i++) {
-            double lost = 0;
+            double raised = 0; // by the many partners that leave the sum below the next pivot
             for (size_t j = 0; j <= i; j++, pair++) {
                 const double events = pair->beta * number[i] * number[j];
-                lost += events;
                 rate[j] -= events;
-                rate[pair->lower] += events * (1 - pair->upper);
-                rate[pair->lower + 1] += events * pair->upper;
+                if (pair->lower == i) {
+                    raised += events * pair->upper;
+                } else {
+                    rate[i] -= events;
+                    rate[pair->lower] += events * (1 - pair->upper);
+                    rate[pair->lower + 1] += events * pair->upper;
+                }
             }
-            rate[i] -= lost;
+            rate[i] -= raised;
+            rate[std::min(i + 1, number.size() - 1)] += raised;
         }
         return rate;
     }
