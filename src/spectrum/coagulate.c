@@ -32,6 +32,11 @@ enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
  * is wrong by up to twice that volume. Tuned on narrow modes and bins; the bound rests on it. */
 #define SPIKE_SAFETY 3.0
 
+/* What the cuts at both ends leave in a moment varies at random from grid to grid, so a difference
+ * may miss it. In units of the level's tolerance; tuned on the property test, and part of the
+ * bound. */
+#define CUT_ERROR 3.0
+
 typedef struct solver {
     const akq_kernel *kernel;
     const akq_spectrum *start;
@@ -116,7 +121,7 @@ static void replace_result(solver *s, size_t i, akq_spectrum *result, double neg
         /* A norm cannot be small by chance, as the difference of a moment can. */
         errors.moments = fmax(errors.moments, errors.density);
     }
-    errors.moments += neglected;
+    errors.moments += neglected + CUT_ERROR * s->level.tolerance;
     result->errors = errors;
 }
 

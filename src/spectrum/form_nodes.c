@@ -1,17 +1,16 @@
 /* A result of the solver: shares of the volume on nodes. A moment is a sum over the nodes, and the
- * density is their interpolant in ln v, of the highest order whatever order made them. */
+ * density is their interpolant in ln v. */
 #include <float.h>
 #include <stdlib.h>
 
 #include "core/status.h"
 #include "spectrum/spectrum.h"
 
-enum { REACH = AKQI_MOST_ORDER / 2 }; /* how many steps the interpolant passes the last node by */
-
-/* A moment that the error bound does not cover is refused if the nodes within this much ln v of an
- * end hold more than END_SHARE of it. Tuned on orders from -1 to 6 of the closed forms. */
-#define END_LENGTH 2.0
-#define END_SHARE 1e-3
+/* The tail that holds as much of M0 or M2 as their error may hold this many times as much of a
+ * moment of another order, within these limits. Tuned on the closed forms, at orders -1 to 6. */
+#define TAIL_MAGNIFICATION 100.0
+#define LEAST_TAIL_SHARE 1e-3
+#define MOST_TAIL_SHARE 0.1
 
 akqi_nodes akqi_nodes_of(const akq_spectrum *s) {
     return (akqi_nodes){s->grid, s->first, (int)s->count, (double *)s->data};
@@ -23,11 +22,10 @@ static double position_of(const akqi_grid *grid, double v) {
 
 static akq_status nodes_density(const akq_spectrum *s, size_t n, const double *v, double *density) {
     const akqi_nodes nodes = akqi_nodes_of(s);
-    const akqi_lagrange lagrange = akqi_make_lagrange(AKQI_MOST_ORDER);
     for (size_t i = 0; i < n; i++) {
         const double position = position_of(&s->grid, v[i]);
         const bool is_inside = v[i] >= s->features.least_volume && position >= s->first;
-        const long double share = is_inside ? akqi_interpolate(&nodes, &lagrange, position) : 0;
+        const long double share = is_inside ? akqi_interpolate(&nodes, position) : 0;
         density[i] = share > 0 ? (double)(share * s->volume / s->grid.step / v[i] / v[i]) : 0;
     }
     return AKQ_OK;
@@ -37,18 +35,38 @@ static long double moment_unit(const akq_spectrum *s, double order) {
     return s->volume * powl(s->grid.unit, (long double)order - 1);
 }
 
-/* AKQ_ETOL if a moment beyond the orders from 0 to 2 rests on a tail that the solver cut off. */
-static akq_status check_tail(const akqi_nodes *nodes, double order, long double whole) {
-    if ((order >= 0 && order <= 2) || !isfinite(whole)) {
+/* The first node, going up or down from an end, at which Σ |share| (v/unit)^(order - 1) passes that
+ * part of the moment. */
+static int first_significant(const akqi_nodes *nodes, int direction, double order, double part) {
+    const double most = part * (double)akqi_nodes_moment(nodes, order);
+    int k = direction > 0 ? 0 : nodes->count - 1;
+    double sum = 0;
+    for (int left = nodes->count; left > 1; left--, k += direction) {
+        sum += fabs(nodes->share[k]) * exp((order - 1) * (nodes->first + k) * nodes->grid.step);
+        if (sum > most) {
+            break;
+        }
+    }
+    return nodes->first + k;
+}
+
+/* AKQ_ETOL if a moment beyond the orders from 0 to 2 rests on a tail that is lost in the error. */
+static akq_status check_tail(const akq_spectrum *s, double order, long double whole) {
+    if (order >= 0 && order <= 2) {
         return AKQ_OK;
     }
-    akqi_nodes end = *nodes;
-    end.count = (int)fmin(ceil(END_LENGTH / nodes->grid.step), nodes->count);
-    if (order > 0) {
-        end.first += nodes->count - end.count;
-        end.share += nodes->count - end.count;
+    const double error = s->errors.moments;
+    akqi_nodes tail = akqi_nodes_of(s);
+    if (order < 0) {
+        tail.count = first_significant(&tail, 1, 0, error) - tail.first;
+    } else {
+        const int skipped = first_significant(&tail, -1, 2, error) + 1 - tail.first;
+        tail = (akqi_nodes){tail.grid, tail.first + skipped, tail.count - skipped,
+                            tail.share + skipped};
     }
-    if (fabsl(akqi_nodes_moment(&end, order)) <= END_SHARE * whole) {
+    const double allowed =
+        fmin(fmax(TAIL_MAGNIFICATION * error, LEAST_TAIL_SHARE), MOST_TAIL_SHARE);
+    if (fabsl(akqi_nodes_moment(&tail, order)) <= allowed * whole) {
         return AKQ_OK;
     }
     return AKQI_FAIL(AKQ_ETOL,
@@ -61,14 +79,13 @@ static akq_status nodes_moment(const akq_spectrum *s, double order, double *mome
     const akqi_nodes nodes = akqi_nodes_of(s);
     const long double whole = akqi_nodes_moment(&nodes, order);
     *moment = order == 1 ? s->volume : (double)(whole * moment_unit(s, order));
-    return isfinite(*moment) ? check_tail(&nodes, order, whole) : AKQ_OK;
+    return isfinite(*moment) ? check_tail(s, order, whole) : AKQ_OK;
 }
 
 /* The integral of the interpolant from far below up to a position, which must not fall from one
  * call to the next. Over all positions it is the sum of the values. */
 typedef struct cumulative {
     akqi_nodes values;
-    akqi_lagrange lagrange;
     akqi_cell_rule rule;
     int node; /* how far `sum` has come */
     long double sum;
@@ -77,8 +94,7 @@ typedef struct cumulative {
 static double within_cell(const cumulative *c, double length) {
     double sum = 0;
     for (int k = 0; k < AKQI_CELL_POINTS; k++) {
-        sum += c->rule.weight[k] *
-               akqi_interpolate(&c->values, &c->lagrange, c->node + length * c->rule.node[k]);
+        sum += c->rule.weight[k] * akqi_interpolate(&c->values, c->node + length * c->rule.node[k]);
     }
     return length * sum;
 }
@@ -98,7 +114,7 @@ static void fill_bins(const akq_spectrum *s, cumulative *c, size_t bins, const d
     for (size_t i = 0; i <= bins; i++) {
         const double position = position_of(&s->grid, edge[i]);
         long double below = 0;
-        if (position >= s->first + (int)s->count + REACH) {
+        if (position >= s->first + (int)s->count + AKQI_REACH) {
             below = 1;
         } else if (edge[i] > s->features.least_volume && position > c->node) {
             below = integrate_up_to(c, position);
@@ -114,7 +130,7 @@ static void fill_bins(const akq_spectrum *s, cumulative *c, size_t bins, const d
 static akq_status nodes_bins(const akq_spectrum *s, size_t bins, const double *edge, double order,
                              double *content) {
     const akqi_nodes nodes = akqi_nodes_of(s);
-    cumulative c = {nodes, akqi_make_lagrange(AKQI_MOST_ORDER), .node = s->first - REACH};
+    cumulative c = {nodes, .node = s->first - AKQI_REACH};
     AKQI_TRY(akqi_make_cell_rule(&c.rule));
     c.values.share = malloc(s->count * sizeof(double));
     if (c.values.share == NULL) {
@@ -131,42 +147,26 @@ static akq_status nodes_bins(const akq_spectrum *s, size_t bins, const double *e
     if (!isfinite(whole)) {
         return AKQI_FAIL(AKQ_ERANGE, "the moment of order %g does not fit a double", order);
     }
-    return check_tail(&nodes, order, sum);
-}
-
-/* The first node, going up or down from an end, at which Σ |share| (v/unit)^(order - 1) passes that
- * part of the moment. */
-static int first_significant(const akqi_nodes *nodes, int direction, double order, double part) {
-    const double most = part * (double)akqi_nodes_moment(nodes, order);
-    int k = direction > 0 ? 0 : nodes->count - 1;
-    double sum = 0;
-    for (int left = nodes->count; left > 1; left--, k += direction) {
-        sum += fabs(nodes->share[k]) * exp((order - 1) * (nodes->first + k) * nodes->grid.step);
-        if (sum > most) {
-            break;
-        }
-    }
-    return nodes->first + k;
+    return check_tail(s, order, sum);
 }
 
 /* The top is cut far out, since it may hold a few giants of the first start. */
 static akqi_interval nodes_range(const akq_spectrum *s, double below, double above) {
     const akqi_nodes nodes = akqi_nodes_of(s);
-    const int from = first_significant(&nodes, 1, 0, below) - REACH;
-    const int to = first_significant(&nodes, -1, 2, above * above) + REACH;
+    const int from = first_significant(&nodes, 1, 0, below) - AKQI_REACH;
+    const int to = first_significant(&nodes, -1, 2, above * above) + AKQI_REACH;
     const double origin = log(s->grid.unit);
     return (akqi_interval){origin + from * s->grid.step, origin + to * s->grid.step};
 }
 
 typedef struct cell_profile {
     akqi_nodes nodes;
-    akqi_lagrange lagrange;
     int node;
 } cell_profile;
 
 static double share_in_cell(double t, const void *data) {
     const cell_profile *cell = data;
-    return akqi_interpolate(&cell->nodes, &cell->lagrange, cell->node + t);
+    return akqi_interpolate(&cell->nodes, cell->node + t);
 }
 
 static akq_status nodes_deposit(const akq_spectrum *s, akqi_nodes *nodes) {
@@ -174,8 +174,8 @@ static akq_status nodes_deposit(const akq_spectrum *s, akqi_nodes *nodes) {
     AKQI_TRY(akqi_make_cell_rule(&rule));
     const double origin = position_of(&nodes->grid, s->grid.unit);
     const double length = s->grid.step / nodes->grid.step;
-    cell_profile cell = {akqi_nodes_of(s), akqi_make_lagrange(AKQI_MOST_ORDER), s->first - REACH};
-    for (; cell.node < s->first + (int)s->count + REACH; cell.node++) {
+    cell_profile cell = {akqi_nodes_of(s), s->first - AKQI_REACH};
+    for (; cell.node < s->first + (int)s->count + AKQI_REACH; cell.node++) {
         akqi_deposit_profile(nodes, &rule, origin + cell.node * length, length, share_in_cell,
                              &cell);
     }
@@ -219,12 +219,11 @@ static double moments_difference(const akqi_nodes *coarse, const akqi_nodes *fin
 akqi_errors akqi_difference(const akq_spectrum *coarse, const akq_spectrum *fine) {
     const akqi_nodes a = akqi_nodes_of(coarse);
     const akqi_nodes b = akqi_nodes_of(fine);
-    const akqi_lagrange lagrange = akqi_make_lagrange(AKQI_MOST_ORDER);
     const double origin = position_of(&a.grid, b.grid.unit);
     const double length = b.grid.step / a.grid.step;
     double sum = 0;
     for (int k = 0; k < b.count; k++) {
-        const double share = akqi_interpolate(&a, &lagrange, origin + (b.first + k) * length);
+        const double share = akqi_interpolate(&a, origin + (b.first + k) * length);
         sum += fabs(share * length - b.share[k]);
     }
     return (akqi_errors){moments_difference(&a, &b), sum};

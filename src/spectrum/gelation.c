@@ -91,7 +91,8 @@ akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int 
                           double wanted, akqi_gel *verdict) {
     const akqi_grid *grid = &series->matrix.plan.grid;
     const bool diverges = second_moment_diverges(watch, series, now, wanted);
-    const bool races = series->top_speed * now > RUNAWAY_FOLDS;
+    const bool races =
+        series->top_speed * now > RUNAWAY_FOLDS && akqi_term_moment(series, 1, 2) != 0;
     *verdict = AKQI_NO_GEL;
     if (!diverges && !races) {
         return AKQ_OK;

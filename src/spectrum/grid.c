@@ -1,11 +1,16 @@
 #include "spectrum/grid.h"
 
+#include "core/constants.h"
 #include "core/status.h"
 #include "distribution/distribution.h"
 #include "rule/small.h"
 
 /* The most |ln(v / unit)|. Derived: the product of two such ratios is a double. */
 #define WIDEST_LOG_RATIO 340.0
+
+/* In steps. Derived: the window is then 1e-16 at AKQI_REACH, and its spectrum is as small at the
+ * Nyquist frequency, so that constants are reproduced to rounding. */
+#define WINDOW 2.8
 
 double akqi_log_ratio(double v, double w) {
     const double ratio = v / w;
@@ -66,20 +71,36 @@ void akqi_lagrange_weights(const akqi_lagrange *rule, double position, double *w
     }
 }
 
-double akqi_interpolate(const akqi_nodes *nodes, const akqi_lagrange *rule, double position) {
-    const int half = rule->order / 2;
-    if (position <= nodes->first - half || position >= nodes->first + nodes->count + half) {
-        return 0;
-    }
-    const double below = floor(position);
-    const int lowest = (int)below + 1 - half - nodes->first;
-    double weight[AKQI_MOST_ORDER];
-    akqi_lagrange_weights(rule, position - below, weight);
+/* Σ (-1)^k share e^(-x²/(2 WINDOW²)) / x over the nodes at the distances x = distance + k, going up
+ * or down from `node`. */
+static double windowed_sum(const akqi_nodes *nodes, int node, int direction, double distance) {
+    const double rate = 1 / (2 * WINDOW * WINDOW);
+    const double quickening = exp(-2 * rate);
+    double window = exp(-rate * distance * distance);
+    double fall = -exp(-rate * (2 * distance + 1));
     double sum = 0;
-    for (int k = lowest < 0 ? -lowest : 0; k < rule->order && lowest + k < nodes->count; k++) {
-        sum += weight[k] * nodes->share[lowest + k];
+    for (int k = 0, at = node - nodes->first; k < AKQI_REACH; k++, at += direction) {
+        if (at >= 0 && at < nodes->count) {
+            sum += nodes->share[at] * window / (distance + k);
+        }
+        window *= fall;
+        fall *= quickening;
     }
     return sum;
+}
+
+double akqi_interpolate(const akqi_nodes *nodes, double position) {
+    if (position <= nodes->first - AKQI_REACH ||
+        position >= nodes->first + nodes->count + AKQI_REACH) {
+        return 0;
+    }
+    const int nearest = (int)rint(position);
+    const double offset = position - nearest;
+    const double distance = fmax(fabs(offset), 1e-100);
+    const int toward = offset < 0 ? -1 : 1;
+    return sin(AKQI_PI * distance) / AKQI_PI *
+           (windowed_sum(nodes, nearest, -toward, distance) +
+            windowed_sum(nodes, nearest + toward, toward, 1 - distance));
 }
 
 void akqi_deposit(akqi_nodes *nodes, const akqi_lagrange *rule, double position, double share) {

@@ -1,4 +1,4 @@
-/* Nodes that are evenly spaced in ln v, and Lagrange's weights between them. */
+/* Nodes that are evenly spaced in ln v, and interpolation between them. */
 #ifndef AKQI_SPECTRUM_GRID_H
 #define AKQI_SPECTRUM_GRID_H
 
@@ -8,7 +8,8 @@
 #include "akquad/status.h"
 
 enum {
-    AKQI_MOST_ORDER = 24,  /* the most nodes in one interpolation */
+    AKQI_MOST_ORDER = 24,  /* the most nodes that share a deposit */
+    AKQI_REACH = 24,       /* how many steps the interpolant passes the last node by */
     AKQI_MOST_NODES = 4096 /* the most that collide at one time: 67 MB of kernel values */
 };
 
@@ -46,7 +47,12 @@ typedef struct akqi_nodes {
 /* Σ share (v / unit)^(order - 1), which is M_order in units of M1 unit^(order - 1). */
 long double akqi_nodes_moment(const akqi_nodes *nodes, double order);
 
-/* Interpolation through the nodes 1 - order/2 to order/2. */
+/* The interpolant of the shares at a position, in steps from node 0; other nodes hold 0. It is a
+ * sum of sinc functions under Gaussian windows. Unlike a piecewise polynomial it has no kinks, so a
+ * result that starts another call is as smooth as any start. */
+double akqi_interpolate(const akqi_nodes *nodes, double position);
+
+/* Lagrange's interpolation through the nodes 1 - order/2 to order/2. */
 typedef struct akqi_lagrange {
     int order;
     double inverse[AKQI_MOST_ORDER]; /* of each weight's denominator */
@@ -57,10 +63,7 @@ akqi_lagrange akqi_make_lagrange(int order);
 /* The weights at a position from 0 to 1. Those that vanish at 0 keep their relative accuracy. */
 void akqi_lagrange_weights(const akqi_lagrange *rule, double position, double *weight);
 
-/* The interpolant of the shares at a position, in steps from node 0. Other nodes hold 0. */
-double akqi_interpolate(const akqi_nodes *nodes, const akqi_lagrange *rule, double position);
-
-/* The transpose: spreads a share over the nodes around a position, which keeps Σ share f(ln v) for
+/* Spreads a share over the nodes around a position, which keeps Σ share f(ln v) for
  * every smooth f. What falls beyond an end goes to the node at that end. */
 void akqi_deposit(akqi_nodes *nodes, const akqi_lagrange *rule, double position, double share);
 

@@ -89,8 +89,9 @@ static akq_status start_from_average(solver *s) {
     if (status == AKQ_ETOL) { /* a guess needs no tolerance */
         akqi_set_message("%s", message);
     } else if (status == AKQ_EPROPERTY) {
-        return AKQI_FAIL(status, "no form is preserved without a degree and symmetry: %s",
-                         akq_last_error());
+        return AKQI_FAIL(
+            status, "the kernel has no degree, or a false declaration, so no form is preserved: %s",
+            akq_last_error());
     } else if (status != AKQ_OK) {
         return AKQI_FAIL(status, "there is no average kernel to start from: %s", akq_last_error());
     }
@@ -126,7 +127,6 @@ static akq_status check_kernel(solver *s) {
 }
 
 static void guess(const akq_spectrum *psi, const akqi_nodes *nodes) {
-    const akqi_lagrange lagrange = akqi_make_lagrange(AKQI_MOST_ORDER);
     const double step = nodes->grid.step;
     for (int k = 0; k < nodes->count; k++) {
         const double x = (nodes->first + k) * step;
@@ -134,8 +134,7 @@ static void guess(const akq_spectrum *psi, const akqi_nodes *nodes) {
             nodes->share[k] = step * exp(2 * x - exp(x));
         } else {
             const akqi_nodes old = akqi_nodes_of(psi);
-            nodes->share[k] =
-                akqi_interpolate(&old, &lagrange, x / old.grid.step) * step / old.grid.step;
+            nodes->share[k] = akqi_interpolate(&old, x / old.grid.step) * step / old.grid.step;
         }
     }
 }
