@@ -13,6 +13,8 @@ void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
 void __real_free(void *block);
 lapack_int __real_LAPACKE_dsterf_work(lapack_int n, double *diagonal, double *beside);
+lapack_int __real_LAPACKE_dgesv_work(int layout, lapack_int n, lapack_int columns, double *a,
+                                     lapack_int lda, lapack_int *pivots, double *b, lapack_int ldb);
 
 static _Thread_local struct state {
     bool counting;
@@ -85,4 +87,12 @@ lapack_int __wrap_LAPACKE_dsterf_work(lapack_int n, double *diagonal, double *be
         return 1;
     }
     return __real_LAPACKE_dsterf_work(n, diagonal, beside);
+}
+
+lapack_int __wrap_LAPACKE_dgesv_work(int layout, lapack_int n, lapack_int columns, double *a,
+                                     lapack_int lda, lapack_int *pivots, double *b,
+                                     lapack_int ldb) {
+    return is_refused(LAPACK)
+               ? -1
+               : __real_LAPACKE_dgesv_work(layout, n, columns, a, lda, pivots, b, ldb);
 }

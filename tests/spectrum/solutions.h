@@ -1,0 +1,122 @@
+/* What the tests of the solver share: short ways to call it, and exact solutions. */
+#ifndef TESTS_SPECTRUM_SOLUTIONS_H
+#define TESTS_SPECTRUM_SOLUTIONS_H
+
+#include "core/constants.h"
+#include "support/harness.h"
+
+static inline double sphere(double diameter) {
+    return AKQI_PI / 6 * diameter * diameter * diameter;
+}
+
+static inline akq_dist lognormal_of_volume(double median_volume, double sigma_g) {
+    return akq_lognormal(cbrt(6 / AKQI_PI * median_volume), sigma_g);
+}
+
+static inline akq_spectrum *one_mode(akq_dist mode, double number) {
+    akq_spectrum *s = NULL;
+    ASSERT_OK(akq_spectrum_new(1, &mode, &number, &s));
+    return s;
+}
+
+static inline double moment_of(const akq_spectrum *s, double order) {
+    double moment = 0;
+    ASSERT_OK(akq_spectrum_moment(s, order, &moment));
+    return moment;
+}
+
+static inline double density_of(const akq_spectrum *s, double v) {
+    double density = 0;
+    ASSERT_OK(akq_spectrum_density(s, 1, &v, &density));
+    return density;
+}
+
+static inline double moments_error(const akq_spectrum *s) {
+    double error = 0;
+    ASSERT_OK(akq_spectrum_error(s, &error, NULL));
+    return error;
+}
+
+static inline double density_error(const akq_spectrum *s) {
+    double error = 0;
+    ASSERT_OK(akq_spectrum_error(s, NULL, &error));
+    return error;
+}
+
+static inline akq_spectrum *coagulated(const akq_kernel *kernel, const akq_spectrum *start,
+                                       double t, double rtol) {
+    akq_spectrum *later = NULL;
+    ASSERT_OK(akq_coagulate(kernel, start, 1, &t, rtol, &later));
+    ASSERT_THAT(moments_error(later) <= rtol, "an error of %g", moments_error(later));
+    return later;
+}
+
+static inline void free_all(size_t n, akq_spectrum **s) {
+    for (size_t i = 0; i < n; i++) {
+        akq_spectrum_free(s[i]);
+    }
+}
+
+typedef enum solvable { CONSTANT, ADDITIVE, PRODUCT, SOLVABLES } solvable;
+
+static inline akq_kernel *solvable_kernel(solvable kind) {
+    return named_kernel(kind == CONSTANT ? "constant" : kind == ADDITIVE ? "additive" : "product");
+}
+
+/* From a gamma distribution with M0 = M1 = 1. */
+typedef struct exact_case {
+    solvable kind;
+    double shape, t;
+} exact_case;
+
+/* ln of the density of the particles that are made of k of the first (Scott 1968, J. Atmos. Sci.
+ * 25, 54). A sum of k gamma variables is a gamma variable. */
+static inline double log_term(const exact_case *c, double v, double k) {
+    const double shape = k * (c->kind == PRODUCT ? c->shape + 1 : c->shape);
+    const double of_sum = shape * log(c->shape * v) - c->shape * v - lgamma(shape) - log(v);
+    if (c->kind == CONSTANT) {
+        return of_sum + (k - 1) * log(c->t / 2) - (k + 1) * log1p(c->t / 2);
+    }
+    const double mean = v * (c->kind == ADDITIVE ? -expm1(-c->t) : c->t);
+    return of_sum + (k - 1) * log(mean) - mean - lgamma(k + 1) -
+           (c->kind == ADDITIVE ? c->t : log(v));
+}
+
+/* The terms are log-concave in k, so the sum goes outward from the largest. */
+static inline double exact_density(const exact_case *c, double v) {
+    int peak = 1;
+    for (int jump = 1 << 24; jump > 0; jump /= 2) {
+        peak += log_term(c, v, peak + jump) > log_term(c, v, peak + jump - 1) ? jump : 0;
+    }
+    double sum = 0;
+    for (int direction = -1; direction <= 1; direction += 2) {
+        double term = 1;
+        for (int k = peak + (direction > 0); k >= 1 && term > 1e-17 * sum; k += direction) {
+            term = exp(log_term(c, v, k));
+            sum += term;
+        }
+    }
+    return sum;
+}
+
+/* y(t) for y' = a + 2 b y + c y², as the ratio of two solutions of a linear system. */
+static inline long double riccati(long double a, long double b, long double c, long double y,
+                                  long double t) {
+    const long double square = b * b - a * c;
+    const long double root = sqrtl(fabsl(square));
+    if (c == 0) {
+        return y + (a + 2 * b * y) * (b == 0 ? t : expm1l(2 * b * t) / (2 * b));
+    }
+    const long double span = root == 0 ? t : (square > 0 ? tanhl(root * t) : tanl(root * t)) / root;
+    return (y + span * (a + b * y)) / (1 - span * (b + c * y));
+}
+
+/* For β = k[0] + k[1] (v + w) + k[2] v w, the equations of M0 and M2 are closed. */
+static inline double exact_moment(const double *k, const akq_spectrum *start, int order, double t) {
+    const long double m1 = moment_of(start, 1);
+    const long double first = moment_of(start, order);
+    return (double)(order == 0 ? riccati(-k[2] * m1 * m1 / 2, -k[1] * m1 / 2, -k[0] / 2, first, t)
+                               : riccati(k[0] * m1 * m1, k[1] * m1, k[2], first, t));
+}
+
+#endif
