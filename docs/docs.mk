@@ -8,6 +8,7 @@ docs: | $(call needs,docs)
 
 FIGURES_OUT ?= docs/figures
 FIGURE_DATA := $(BUILD)/figures
+FIGURES_OF_EXAMPLES := error_against_cost number_decay smog_chamber warm_rain
 
 $(FIGURE_DATA)/psi_%.csv: $(BUILD)/examples/ak_idns
 	@mkdir -p $(@D)
@@ -17,9 +18,9 @@ $(FIGURE_DATA)/%.csv: $(BUILD)/examples/%
 	@mkdir -p $(@D)
 	$< >$@
 
-figures: $(patsubst %,$(FIGURE_DATA)/%.csv,figure1 error_against_cost psi_cr psi_fm) \
+figures: $(patsubst %,$(FIGURE_DATA)/%.csv,figure1 psi_cr psi_fm $(FIGURES_OF_EXAMPLES)) \
     | $(call needs,figures)
-	for name in fig1 error_against_cost psi; do \
+	for name in fig1 psi $(FIGURES_OF_EXAMPLES); do \
 	    gnuplot -e "data = '$(FIGURE_DATA)'" docs/figures/style.gp docs/figures/$$name.gp \
 	        >$(FIGURE_DATA)/$$name.svg && \
 	    sed -f docs/figures/shrink.sed $(FIGURE_DATA)/$$name.svg >$(FIGURES_OUT)/$$name.svg || exit; \

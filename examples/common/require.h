@@ -14,4 +14,12 @@ static inline void require(akq_status status) {
     }
 }
 
+/* After the last line of output, which a full disk may have lost. */
+static inline void require_output(void) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        perror("standard output");
+        exit(EXIT_FAILURE);
+    }
+}
+
 #endif
