@@ -9,32 +9,41 @@
 
 #if LANES > 1
 
-typedef int32_t lanes_whole __attribute__((vector_size(LANES * sizeof(int32_t))));
+/* Adding this rounds a small number to an integer, and leaves it alone in the low 22 bits. */
+#if defined(AKQI_BUILD_SINGLE)
+#define LANES_WHOLE lanes_of(0x1.8p23)
+#else
+#define LANES_WHOLE lanes_of(0x1.8p52)
+#endif
 
-/* The whole part of 0 ≤ x < 2^31. */
-LANES_INLINE lanes lanes_truncate(lanes x) {
-    return __builtin_convertvector(__builtin_convertvector(x, lanes_whole), lanes);
+/* For 0 ≤ x < 2^22. A tie may go either way. */
+LANES_INLINE lanes lanes_round(lanes x) {
+    return (x + LANES_WHOLE) - LANES_WHOLE;
 }
 
-/* table[index], and table[index + 1] in *next, for entries below 2^15. One load takes both, low end
- * first, since every vector build is for x86. */
+LANES_INLINE lanes lanes_from_small_bits(lanes_bits whole) {
+    return (lanes)(whole | (lanes_bits)LANES_WHOLE) - LANES_WHOLE;
+}
+
+/* table[index], and table[index + 1] in *next, for a whole index below 2^16. One load takes both,
+ * low end first, since every vector build is for x86. */
 LANES_INLINE lanes lanes_look_up(const uint16_t *table, lanes index, lanes *next) {
-    const lanes_whole place = __builtin_convertvector(index, lanes_whole);
-    lanes_whole both = {0};
+    const lanes_bits place = (lanes_bits)(index + LANES_WHOLE);
+    lanes_bits both = {0};
 #pragma GCC unroll 16
     for (int lane = 0; lane < LANES; lane++) {
-        int32_t two = 0;
-        memcpy(&two, table + (uint32_t)place[lane], sizeof two);
+        uint32_t two = 0;
+        memcpy(&two, table + (uint16_t)place[lane], sizeof two);
         both[lane] = two;
     }
-    *next = __builtin_convertvector(both >> 16, lanes);
-    return __builtin_convertvector(both & 0xffff, lanes);
+    *next = lanes_from_small_bits(both >> 16);
+    return lanes_from_small_bits(both & 0xffff);
 }
 
 #else
 
-LANES_INLINE lanes lanes_truncate(lanes x) {
-    return (int32_t)x;
+LANES_INLINE lanes lanes_round(lanes x) {
+    return (int32_t)(x + 0.5);
 }
 
 LANES_INLINE lanes lanes_look_up(const uint16_t *table, lanes index, lanes *next) {

@@ -45,6 +45,7 @@ void averages();
 void cells();
 void bins();
 void solver();
+void drops();
 void scaling();
 
 } // namespace bench

@@ -19,6 +19,7 @@ const Section sections[] = {{"rules_and_sums", bench::rules_and_sums},
                             {"cells", bench::cells},
                             {"bins", bench::bins},
                             {"solver", bench::solver},
+                            {"drops", bench::drops},
                             {"scaling", bench::scaling}};
 
 std::string processor() {

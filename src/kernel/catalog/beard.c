@@ -9,11 +9,13 @@
  * shallow minimum. In air at sea level they lie at 5.9 and 6.8 mm. */
 static const double turning_point[] = {6.320085054436715, 6.603797876256870};
 
-/* No crossing is sought below this volume, which is far less than a molecule's. */
-#define LEAST_VOLUME 1e-40
+/* The second law may turn once, and the third twice. */
+enum { LAWS = 3, MOST_STRETCHES = LAWS + 3 };
 
-/* Two laws, and a third with two turning points. */
-enum { MOST_STRETCHES = 5 };
+/* No crossing is sought below the first, which is far less than a molecule's volume. */
+static const double law_end[LAWS + 1] = {1e-40, AKQI_VOLUME_OF(BEARD_SMALL),
+                                         AKQI_VOLUME_OF(BEARD_MEDIUM),
+                                         AKQI_VOLUME_OF(BEARD_LARGEST)};
 
 /* The Illinois method needs about ten steps. This bounds them for functions that are all rounding.
  */
@@ -61,28 +63,26 @@ akq_status akqi_beard_check(const double *parameter) {
     return AKQ_OK;
 }
 
+/* Passes over 0. */
 static void add_volume(akqi_own_breaks *breaks, double volume) {
-    if (breaks->volume_count < AKQI_MOST_OWN_BREAKS) {
+    if (volume > 0 && breaks->volume_count < AKQI_MOST_OWN_BREAKS) {
         breaks->volume[breaks->volume_count++] = volume;
     }
 }
 
-/* Adds the volume inside the stretch at which f has this value, if there is one. It is found by the
- * Illinois method in ln v. */
-static void add_crossing(of_volume *f, const beard *fluid, stretch in, double value,
-                         akqi_own_breaks *breaks) {
+/* The volume inside the stretch at which f has this value, or 0: the Illinois method in ln v. */
+static double crossing(of_volume *f, const beard *fluid, stretch in, double value) {
     double old = in.volume[0];
     double last = in.volume[1];
     double at_old = in.value[0] - value;
     double at_last = in.value[1] - value;
     if (!(fmin(at_old, at_last) < 0 && fmax(at_old, at_last) > 0)) {
-        return;
+        return 0;
     }
     for (int step = 0; step < MOST_STEPS && fabs(at_last) > 4 * DBL_EPSILON * fabs(value); step++) {
         const double next = last * pow(old / last, at_last / (at_last - at_old));
         if (!(next > fmin(old, last) && next < fmax(old, last))) {
-            last = fabs(next - old) < fabs(next - last) ? old : last;
-            break;
+            return fabs(next - old) < fabs(next - last) ? old : last;
         }
         const double at_next = f(fluid, next) - value;
         if ((at_next < 0) == (at_last < 0)) {
@@ -94,25 +94,56 @@ static void add_crossing(of_volume *f, const beard *fluid, stretch in, double va
         last = next;
         at_last = at_next;
     }
-    add_volume(breaks, last);
+    return last;
 }
 
-/* Divides the volumes up to the last of n ascending ends, and adds those as breaks. */
-static void divide(of_volume *f, const beard *fluid, size_t n, const double *end, stretch *all,
-                   akqi_own_breaks *breaks) {
-    for (size_t i = 0; i < n; i++) {
-        const double start = i > 0 ? AKQI_JUST_ABOVE(end[i - 1]) : LEAST_VOLUME;
-        all[i] = (stretch){{start, end[i]}, {f(fluid, start), f(fluid, end[i])}};
-        add_volume(breaks, end[i]);
-    }
+/* Adds its end as a break. */
+static stretch stretch_of(of_volume *f, const beard *fluid, double above, double end,
+                          akqi_own_breaks *breaks) {
+    const double start = AKQI_JUST_ABOVE(above);
+    add_volume(breaks, end);
+    return (stretch){{start, end}, {f(fluid, start), f(fluid, end)}};
 }
 
 static double speed_at(const beard *fluid, double volume) {
     return fall_speed(fluid, sphere_of(volume));
 }
 
+static double slope_at(const beard *fluid, double volume) {
+    const sphere one = sphere_of(volume);
+    return slope_of_second_law(fluid, one, one);
+}
+
 static double log_reynolds_at(const beard *fluid, double volume) {
     return log_reynolds(fluid, sphere_of(volume));
+}
+
+/* The volumes inside a law's range at which V turns, ascending. Returns their number. */
+static size_t turns_of(const beard *fluid, size_t law, double turn[2]) {
+    size_t count = 0;
+    if (law == 1) {
+        const stretch whole = {{law_end[1], law_end[2]},
+                               {slope_at(fluid, law_end[1]), slope_at(fluid, law_end[2])}};
+        turn[0] = crossing(slope_at, fluid, whole, 0);
+        count = turn[0] > 0;
+    }
+    for (size_t i = 0; law == 2 && i < 2; i++) {
+        const double square = exp(turning_point[i]) / fluid->bond;
+        turn[count] = square * sqrt(square);
+        count += turn[count] > law_end[2] && turn[count] < law_end[3];
+    }
+    return count;
+}
+
+/* Adds the edge if a drop of the second stretch can be slower than one of the first. */
+static void add_edge(const stretch *smaller, size_t its_law, const stretch *larger, size_t law,
+                     akqi_own_breaks *breaks) {
+    static const int edge_of[LAWS][LAWS] = {{0, FIRST_AND_SECOND, FIRST_AND_THIRD},
+                                            {0, BOTH_SECOND, SECOND_AND_THIRD},
+                                            {0, 0, BOTH_THIRD}};
+    if (fmin(larger->value[0], larger->value[1]) < fmax(smaller->value[0], smaller->value[1])) {
+        breaks->edges |= AKQI_BIT(edge_of[its_law][law]);
+    }
 }
 
 /* Each curve of equal speeds begins, ends or turns where one drop is at the end of a stretch. */
@@ -121,29 +152,35 @@ void akqi_add_breaks_of_speed(const double *parameter, akqi_own_breaks *breaks) 
         return;
     }
     const beard fluid = beard_of(parameter);
-    double end[MOST_STRETCHES] = {AKQI_VOLUME_OF(BEARD_SMALL), AKQI_VOLUME_OF(BEARD_MEDIUM)};
-    bool is_jump[MOST_STRETCHES] = {true, true};
-    size_t n = 2;
-    for (size_t i = 0; i < 2; i++) {
-        const double volume = pow(exp(turning_point[i]) / fluid.bond, 1.5);
-        if (volume > AKQI_JUST_ABOVE(end[1]) && volume < AKQI_VOLUME_OF(BEARD_LARGEST)) {
-            end[n++] = volume;
-        }
-    }
-    end[n++] = AKQI_VOLUME_OF(BEARD_LARGEST);
     stretch all[MOST_STRETCHES];
-    divide(speed_at, &fluid, n, end, all, breaks);
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j < n; j++) {
-            if (j != i && (j != i + 1 || is_jump[i])) {
-                add_crossing(speed_at, &fluid, all[j], all[i].value[1], breaks);
-            }
-            if (is_jump[i] && j != i + 1) {
-                add_crossing(speed_at, &fluid, all[j], all[i + 1].value[0], breaks);
-            }
+    size_t law_of[MOST_STRETCHES];
+    size_t n = 0;
+    for (size_t law = 0; law < LAWS; law++) {
+        double end[4] = {law_end[law]};
+        const size_t turns = turns_of(&fluid, law, end + 1);
+        end[turns + 1] = law_end[law + 1];
+        for (size_t i = 0; i <= turns; i++) {
+            law_of[n] = law;
+            all[n++] = stretch_of(speed_at, &fluid, end[i], end[i + 1], breaks);
         }
     }
-    breaks->edges = AKQI_BIT(0);
+    for (size_t i = 0; i < n; i++) {
+        const bool jumps = i + 1 < n && law_of[i + 1] != law_of[i];
+        for (size_t j = 0; j < n; j++) {
+            if (j != i && (j != i + 1 || jumps)) {
+                add_volume(breaks, crossing(speed_at, &fluid, all[j], all[i].value[1]));
+            }
+            if (jumps && j != i + 1) {
+                add_volume(breaks, crossing(speed_at, &fluid, all[j], all[i + 1].value[0]));
+            }
+            if (j > i && law_of[j] != law_of[i]) {
+                add_edge(&all[i], law_of[i], &all[j], law_of[j], breaks);
+            }
+        }
+        if (all[i].value[1] < all[i].value[0]) {
+            add_edge(&all[i], law_of[i], &all[i], law_of[i], breaks);
+        }
+    }
 }
 
 void akqi_add_breaks_of_reynolds(const double *parameter, akqi_own_breaks *breaks) {
@@ -151,16 +188,14 @@ void akqi_add_breaks_of_reynolds(const double *parameter, akqi_own_breaks *break
         return;
     }
     const beard fluid = beard_of(parameter);
-    const double end[] = {AKQI_VOLUME_OF(BEARD_SMALL), AKQI_VOLUME_OF(BEARD_MEDIUM),
-                          AKQI_VOLUME_OF(BEARD_LARGEST)};
-    stretch all[3];
-    divide(log_reynolds_at, &fluid, 3, end, all, breaks);
-    for (size_t i = 0; i < 3; i++) {
-        add_crossing(log_reynolds_at, &fluid, all[i], 0, breaks);
+    double last = 0;
+    for (size_t law = 0; law < LAWS; law++) {
+        const stretch one =
+            stretch_of(log_reynolds_at, &fluid, law_end[law], law_end[law + 1], breaks);
+        add_volume(breaks, crossing(log_reynolds_at, &fluid, one, 0));
+        last = one.value[1];
     }
-    /* Above 7 mm Re is proportional to the diameter. */
-    const double beyond = end[2] * exp(fmin(-3 * all[2].value[1], 709));
-    if (beyond > end[2]) {
-        add_volume(breaks, beyond);
+    if (last < 0) { /* above 7 mm, Re is proportional to the diameter */
+        add_volume(breaks, law_end[LAWS] * exp(fmin(-3 * last, 709)));
     }
 }

@@ -6,6 +6,7 @@
  *     d ≤ 7 mm      V = (ν/d) Q exp(Σ aᵢ Yⁱ)     Y = ln(4 W d² Q / (3σ)),  Q⁶ = σ³ ρ_f² / (μ⁴ W)
  *
  * Larger drops fall as one of 7 mm does. The laws do not quite meet, and the last is not monotonic.
+ * Nor is the second beyond X = 12.8, which a heavy drop in a dense gas reaches.
  */
 #ifndef AKQI_KERNEL_CATALOG_BEARD_H
 #define AKQI_KERNEL_CATALOG_BEARD_H
@@ -29,7 +30,10 @@ enum { SURFACE_TENSION = AKQI_OWN_SLOT };
 /* The `check` of a kernel that uses V. */
 akq_status akqi_beard_check(const double *parameter);
 
-/* Where |V₁ - V₂| is not smooth: its volumes, and the entry's first edge. */
+/* The edges on which two drops fall equally fast, by the laws of the smaller and of the larger. */
+enum { FIRST_AND_SECOND, FIRST_AND_THIRD, SECOND_AND_THIRD, BOTH_SECOND, BOTH_THIRD };
+
+/* Where |V₁ - V₂| is not smooth: its volumes, and those of these edges that exist. */
 void akqi_add_breaks_of_speed(const double *parameter, akqi_own_breaks *breaks);
 
 /* Where the Reynolds number V d/ν is not smooth, or is 1. */
@@ -50,7 +54,7 @@ typedef struct beard_speed {
     lanes factor, exponent;
 } beard_speed;
 
-/* The surface tension of water is that of IAPWS (1994), and 0 from the critical point up. */
+/* The surface tension follows water's, and is 0 from the critical point up. */
 LANES_INLINE void follow_water_in_air(lanes *parameter, unsigned chosen) {
     follow_air(parameter, chosen);
     if (follows(chosen, SURFACE_TENSION)) {
@@ -136,6 +140,29 @@ LANES_INLINE lanes fall_speed(const beard *k, sphere one) {
         return speed.factor;
     }
     return speed.factor * lanes_exp(speed.exponent);
+}
+
+/* (P(x) - P(y))/(x - y), by synthetic division, which does not cancel as x nears y. */
+LANES_INLINE lanes divided_difference(const double *coefficient, int degree, lanes x, lanes y) {
+    lanes quotient = lanes_of(0);
+    lanes remainder = lanes_of(0);
+#pragma GCC unroll 8
+    for (int i = degree; i > 0; i--) {
+        remainder = lanes_fma(remainder, x, lanes_of(coefficient[i]));
+        quotient = lanes_fma(quotient, y, remainder);
+    }
+    return quotient;
+}
+
+/* (ln V₁ - ln V₂)/(X₁ - X₂) by the second law, where ln V = Σ bᵢ Xⁱ - X/3 + ln C + a constant. */
+LANES_INLINE lanes slope_of_second_law(const beard *k, sphere a, sphere b) {
+    const lanes slipping = lanes_fma(k->slip, b.inverse, lanes_of(1));
+    const lanes of_slip = k->slip * a.inverse / slipping *
+                          log_quotient(lanes_fma(k->slip, a.inverse, lanes_of(1)) / slipping) /
+                          log_quotient(a.size * b.inverse);
+    return divided_difference(beard_b, BEARD_B_DEGREE, lanes_log(k->davies * a.volume),
+                              lanes_log(k->davies * b.volume)) -
+           (lanes_of(1) + of_slip) * lanes_of(1.0 / 3);
 }
 
 /* ln(V d/ν). */

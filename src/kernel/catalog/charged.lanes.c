@@ -1,5 +1,5 @@
 /* Brownian coagulation of charged spheres without image forces, after Gopalakrishnan and Hogan
- * (2011), Aerosol Sci. Technol. 45, 1499, and Chahl and Gopalakrishnan (2019), 53, 933:
+ * (2011) and Chahl and Gopalakrishnan (2019), Aerosol Sci. Technol. 53, 933:
  *
  *     β = η_c β_c F(K) e^m          K = η_c β_c / ((2π)^(1/2) η_f β_f)
  *
@@ -56,13 +56,9 @@ LANES_INLINE lanes transition(lanes knudsen) {
     return q * above / below;
 }
 
-/* ln(1 + κu)/κ, also for κ = 0: the quotient by t - 1 undoes the rounding of t. Where 1 + κu ≤ 0
- * the result is so large that m vanishes. */
+/* ln(1 + κu)/κ, also for κ = 0. Where 1 + κu ≤ 0 the result is so large that m vanishes. */
 LANES_INLINE lanes log_over_shape(lanes shape, lanes u) {
-    const lanes one = lanes_of(1);
-    const lanes t = lanes_max(lanes_fma(shape, u, one), lanes_of(1e-30));
-    const lanes_mask differs = lanes_less(lanes_of(0), lanes_abs(t - one));
-    return u * lanes_select(differs, lanes_log(t) / lanes_select(differs, t - one, one), one);
+    return u * log_quotient(lanes_max(lanes_fma(shape, u, lanes_of(1)), lanes_of(1e-30)));
 }
 
 /* m, for the attracted particles that gas molecules trap in orbit. It has the form of a generalised

@@ -58,7 +58,7 @@ LANES_INLINE particle hall_drop(const constants *k, sphere one) {
 
 /* The first of the two lines of a table between which x lies. It is in range even for NaN. */
 LANES_INLINE lanes line_below(lanes x, int lines) {
-    return lanes_truncate(lanes_max(lanes_min(x, lanes_of(lines - 2)), lanes_of(0)));
+    return lanes_round(lanes_max(lanes_min(x - lanes_of(0.5), lanes_of(lines - 2)), lanes_of(0)));
 }
 
 LANES_INLINE lanes along_row(const uint16_t *table, lanes index, lanes fraction) {
@@ -107,7 +107,12 @@ AKQI_FORMULA(long_efficiency, follow_water_in_air, beard_of, long_drop, long_eff
 
 #if defined(AKQI_BUILD_PLAIN)
 
-AKQI_DECLARE_PER_BUILD(const akqi_formula, akqi_equal_speeds_formula);
+/* From equal_speeds.lanes.c. */
+AKQI_DECLARE_FORMULA(first_and_second);
+AKQI_DECLARE_FORMULA(first_and_third);
+AKQI_DECLARE_FORMULA(second_and_third);
+AKQI_DECLARE_FORMULA(both_second);
+AKQI_DECLARE_FORMULA(both_third);
 
 /* Far out V is constant, and the power is 2/3. This is the steepest, under Stokes's law. */
 static akqi_traits geometric_traits(const double *parameter) {
@@ -141,8 +146,12 @@ static void long_breaks(const double *parameter, akqi_own_breaks *breaks) {
 }
 
 #define OF_DROPS                                                                                   \
-    .parameters = {AKQI_HAS_DROPS}, .edges = {AKQI_BUILDS_OF(equal_speeds)},                       \
-    .check = akqi_beard_check
+    .parameters = {AKQI_HAS_DROPS}, .check = akqi_beard_check,                                     \
+    .edges = {[FIRST_AND_SECOND] = AKQI_BUILDS_OF(first_and_second),                               \
+              [FIRST_AND_THIRD] = AKQI_BUILDS_OF(first_and_third),                                 \
+              [SECOND_AND_THIRD] = AKQI_BUILDS_OF(second_and_third),                               \
+              [BOTH_SECOND] = AKQI_BUILDS_OF(both_second),                                         \
+              [BOTH_THIRD] = AKQI_BUILDS_OF(both_third)}
 
 AKQI_ENTRY(geometric, OF_DROPS, .traits = geometric_traits, .breaks = akqi_add_breaks_of_speed);
 AKQI_ENTRY(hall, OF_DROPS, .traits = efficiency_traits, .breaks = hall_breaks);

@@ -61,10 +61,12 @@ LANES_INLINE void cell_pairs(const constants k, const akqi_cell_job job, pair_st
 #define EVALUATE_MEMBER(name) .evaluate = name##_evaluate
 #endif
 
+#define AKQI_DECLARE_FORMULA(name) AKQI_DECLARE_PER_BUILD(const akqi_formula, akqi_##name##_formula)
+
 /* A function of a pair that changes sign on an edge of a kernel, for an entry's `edges`. */
 #define AKQI_EDGE(name, prepare, each, side)                                                       \
     DEFINE_EVALUATE(name, prepare, each, side)                                                     \
-    AKQI_DECLARE_PER_BUILD(const akqi_formula, akqi_##name##_formula);                             \
+    AKQI_DECLARE_FORMULA(name);                                                                    \
     const akqi_formula AKQI_FOR_THIS_ISA(akqi_##name##_formula) = {EVALUATE_MEMBER(name)}
 
 /* `follower` is follow_air, or a step of the family's own that calls it. */
@@ -83,7 +85,7 @@ LANES_INLINE void cell_pairs(const constants k, const akqi_cell_job job, pair_st
     static void name##_pairs(const void *parameter, const akqi_cell_job *job) {                    \
         cell_pairs(prepare(parameter), *job, both);                                                \
     }                                                                                              \
-    AKQI_DECLARE_PER_BUILD(const akqi_formula, akqi_##name##_formula);                             \
+    AKQI_DECLARE_FORMULA(name);                                                                    \
     const akqi_formula AKQI_FOR_THIS_ISA(akqi_##name##_formula) = {                                \
         EVALUATE_MEMBER(name), name##_follow, name##_particles, FIELDS, name##_pairs}
 #endif

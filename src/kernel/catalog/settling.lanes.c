@@ -68,15 +68,18 @@ LANES_INLINE lanes h_of(const slip *gas, lanes size, lanes fade) {
     return size * lanes_fma(gas->fading, fade, size + gas->steady);
 }
 
-LANES_INLINE lanes settling(const constants *k, particle a, particle b) {
+LANES_INLINE lanes change_in_speed(const constants *k, particle a, particle b) {
+    const lanes change = change_in_h(&k->slip, a, b);
     const lanes_mask is_b_larger = lanes_less(a.volume, b.volume);
     const lanes of_large = lanes_select(is_b_larger, b.density, a.density);
     const lanes of_small = lanes_select(is_b_larger, a.density, b.density);
     const lanes h = h_of(&k->slip, lanes_min(a.size, b.size), lanes_max(a.fade, b.fade));
-    const lanes difference = lanes_fma(of_large - k->fluid_density, change_in_h(&k->slip, a, b),
-                                       (of_large - of_small) * h);
+    return lanes_fma(of_large - k->fluid_density, change, (of_large - of_small) * h);
+}
+
+LANES_INLINE lanes settling(const constants *k, particle a, particle b) {
     const lanes s = a.size + b.size;
-    return (k->coefficient * s) * (s * lanes_abs(difference));
+    return (k->coefficient * s) * (s * lanes_abs(change_in_speed(k, a, b)));
 }
 
 /* (U₁ - U₂)/(|U₁| + |U₂|), which is monotonic in each volume. The edge exists only where both

@@ -49,6 +49,14 @@ LANES_INLINE lanes slip_factor(const slip *gas, sphere one) {
     return lanes_fma(length, one.inverse, lanes_of(1));
 }
 
+/* ln(t)/(t - 1) for t > 0, which is 1 at t = 1. Times x it gives ln(1 + x) from t = 1 + x, and
+ * undoes the rounding of t. */
+LANES_INLINE lanes log_quotient(lanes t) {
+    const lanes one = lanes_of(1);
+    const lanes_mask differs = lanes_less(lanes_of(0), lanes_abs(t - one));
+    return lanes_select(differs, lanes_log(t) / lanes_select(differs, t - one, one), one);
+}
+
 /* |a - b| for the cube roots a and b of v and w, which keeps its digits as v nears w. */
 LANES_INLINE lanes root_gap(lanes v, lanes w, lanes a, lanes b) {
     const lanes sum = a + b;
