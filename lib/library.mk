@@ -29,8 +29,9 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(WIDE_SOURCES:%.c=$(BUILD)/%.wide.o) \
     $(foreach isa,$(VECTOR_ISAS),$(LANES_SOURCES:%.c=$(BUILD)/%.$(isa).o)) \
     $(foreach isa,$(SINGLE_ISAS),$(SINGLE_SOURCES:%.c=$(BUILD)/%.$(isa).o))
 
+# CI sets LIBRARY_WARNINGS to those that the tests need not pass.
 HIDDEN := $(call accepted,-fvisibility=hidden)
-COMPILE_LIBRARY = $(CC) -Isrc $(C_OPTIONS) $(LAPACK_OPTIONS) -fPIC $(HIDDEN) -MMD -MP
+COMPILE_LIBRARY = $(CC) -Isrc $(C_OPTIONS) $(LIBRARY_WARNINGS) $(LAPACK_OPTIONS) -fPIC $(HIDDEN) -MMD -MP
 
 $(OBJECTS): lib/library.mk $(call settings,$(LIBRARY_SETTINGS) REQUIRED_CFLAGS) | $(call needs,library)
 

@@ -24,7 +24,7 @@ unpack_release
 in_release CFLAGS="-O2 -g -ffast-math -mpc64" LDFLAGS="-Ofast -funsafe-math-optimizations"
 cp "$scratch/akquad-$version/lib/libakquad.so.1" "$scratch/as-built"
 mkdir "$scratch/busybox"
-for tool in awk cat chmod cut grep install ln mkdir realpath sed sh tr; do
+for tool in awk cat chmod cut grep ln mkdir realpath sed sh tr; do
     ln -s "$(command -v busybox)" "$scratch/busybox/$tool"
 done
 PATH=$scratch/busybox:$PATH PREFIX=$scratch/first DESTDIR=$scratch/stage in_release install

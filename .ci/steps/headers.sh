@@ -1,11 +1,8 @@
 #!/usr/bin/env bash
-# The library under strict warnings, on every instruction set; the headers under each standard.
-# No code is generated: the optimisers' warnings are errors in the steps musl and clang.
+# The public headers, each alone, under strict warnings and each standard.
 source "$(dirname "$0")/../step.sh"
 
 for compiler in gcc clang; do
-    build BUILD="$work/$compiler" CC=$compiler AR=true "$work/$compiler/lib/libakquad.a" \
-        CFLAGS="-O2 -Wconversion -Werror -fsyntax-only -Wno-unused-command-line-argument"
     for standard in c99 c11 c++11 c++20; do
         for header in include/akquad.h include/akquad/*.h; do
             printf '#include <%s>\nint main(void) { return 0; }\n' "${header#include/}" |
