@@ -17,10 +17,10 @@ typedef struct akqi_cell_nodes {
     /* Turns the first two arguments of the constructor into what `place` takes, in their place. */
     void (*prepare)(void *arguments);
 
-    /* The rule for v^tilt times the density: the cube roots of its volumes, their inverses, and
-     * weights that hold the factor v^-tilt, so that they integrate against the density itself. */
-    void (*place)(const void *prepared, akqi_normal_points rule, double tilt, void *size,
-                  void *inverse, void *weight);
+    /* The rule for v^tilt times the density: its nodes, as spheres of simd/sphere.h, and weights
+     * that hold the factor v^-tilt, so that they integrate against the density itself. */
+    void (*place)(const void *prepared, const akqi_normal_points *rule, double tilt, void *spheres,
+                  void *weights);
 } akqi_cell_nodes;
 
 typedef struct akqi_cell_family {

@@ -5,23 +5,21 @@
 
 #include "core/status.h"
 #include "core/wide_math.h"
-#include "kernel/catalog/sphere.h"
 #include "modal/block.h"
 #include "modal/cell.h"
+#include "simd/sphere.h"
 
+/* A part of the workspace. */
 typedef struct axis {
     size_t n;
-    sphere *node;
     lanes *weight;
-    lanes *particles[AKQI_MOST_LANES_TERMS]; /* for each catalog term */
+    sphere *node;
+    lanes *particles; /* those of each catalog term in turn */
 } axis;
-
-enum { MOST_KEPT_AXES = AKQI_AXES_ROOM / (2 * AKQI_NODE_FIELDS) };
 
 typedef struct workspace {
     lanes axes[AKQI_AXES_ROOM];
     lanes tile[AKQI_MOST_LANES_DEPTH + 2][AKQI_TILE_ROOM]; /* the last is for one term */
-    unsigned short held[MOST_KEPT_AXES];                   /* which axis each place holds, from 1 */
 } workspace;
 
 /* Beyond this width in ln v the rule is of no use. It is that of σg = 4. */
@@ -80,49 +78,65 @@ __attribute__((noinline)) static void place_cell_by_cell(block *b, size_t i, dou
     }
 }
 
-LANES_INLINE void fill_axis(block *b, workspace *space, size_t i, double tilt, const axis *along) {
-    const akq_modal *plan = b->plan;
-    if (plan->family[i] != NULL) {
-        lanes *size = space->tile[0];
-        lanes *inverse = size + along->n;
-        const akqi_normal_points rule = {along->n, b->rule->z[i], b->rule->weight[i]};
-        plan->family[i]->nodes[AKQI_THIS_BUILD]->place(b->mode[i], rule, tilt, size, inverse,
-                                                       along->weight);
-        for (size_t j = 0; j < along->n; j++) {
-            along->node[j] = (sphere){size[j] * size[j] * size[j], size[j], inverse[j]};
-        }
-    } else {
-        place_cell_by_cell(b, i, tilt, along);
+LANES_INLINE axis axis_at(const block *b, workspace *space, size_t i, size_t place) {
+    const size_t n = b->rule->points[i];
+    lanes *const start = space->axes + place * b->rule->axis_room;
+    return (axis){n, start, (sphere *)(start + n), start + AKQI_NODE_FIELDS * n};
+}
+
+static void place_nodes(block *b, size_t i, size_t tilt, axis along) {
+    const akqi_hermite_rule *rule = b->rule;
+    if (b->plan->family[i] == NULL) {
+        place_cell_by_cell(b, i, rule->tilt[tilt], &along);
+        return;
     }
-    for (size_t t = 0; t < plan->kernel->term_count; t++) {
-        if (plan->kernel->terms[t].entry != NULL) {
+    const akqi_normal_points points = {along.n, rule->z[i], rule->weight[i]};
+    b->plan->family[i]->nodes[AKQI_THIS_BUILD]->place(b->mode[i], &points, rule->tilt[tilt],
+                                                      along.node, along.weight);
+}
+
+LANES_INLINE void make_particles(block *b, size_t i, axis along) {
+    const akq_kernel *kernel = b->plan->kernel;
+    for (size_t t = 0; t < kernel->term_count; t++) {
+        if (kernel->terms[t].entry != NULL) {
             if (b->cells->density != NULL) {
                 b->parameter[t][AKQI_DENSITY] = b->density[i];
             }
-            formula_of(&plan->kernel->terms[t])
-                ->particles(b->parameter[t], along->n, along->node, along->particles[t]);
+            lanes *const particles = along.particles + b->rule->fields_before[t] * along.n;
+            formula_of(&kernel->terms[t])
+                ->particles(b->parameter[t], along.n, along.node, particles);
+        }
+    }
+}
+
+/* All nodes come before any particle, so that the processor can overlap their long chains. */
+LANES_INLINE void fill_every_axis(block *b, workspace *space) {
+    const akqi_hermite_rule *rule = b->rule;
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < b->plan->modes; i++) {
+            for (unsigned left = b->present[i] != 0 ? rule->tilts_used[i] : 0; left != 0;
+                 left &= left - 1) {
+                const size_t tilt = (size_t)__builtin_ctz(left);
+                const axis along = axis_at(b, space, i, i * rule->tilt_count + tilt);
+                if (pass == 0) {
+                    place_nodes(b, i, tilt, along);
+                } else {
+                    make_particles(b, i, along);
+                }
+            }
         }
     }
 }
 
 /* The axis of mode i at one of the rule's tilts, as the rows (side 0) or the columns of a grid. */
-static void get_axis(block *b, workspace *space, size_t i, size_t tilt, size_t side, axis *along) {
-    const akqi_hermite_rule *rule = b->rule;
-    const akq_kernel *kernel = b->plan->kernel;
-    const size_t number = i * rule->tilt_count + tilt;
-    const size_t place = rule->keeps_every_axis ? number : side;
-    const size_t n = along->n = rule->points[i];
-    along->weight = space->axes + place * rule->axis_room;
-    along->node = (sphere *)(along->weight + n);
-    lanes *next = along->weight + AKQI_NODE_FIELDS * n;
-    for (size_t t = 0; t < kernel->term_count; t++) {
-        along->particles[t] = next;
-        next += kernel->terms[t].entry != NULL ? n * formula_of(&kernel->terms[t])->fields : 0;
+LANES_INLINE axis get_axis(block *b, workspace *space, size_t i, size_t tilt, size_t side) {
+    if (b->rule->keeps_every_axis) {
+        return axis_at(b, space, i, i * b->rule->tilt_count + tilt);
     }
-    if (space->held[place] != number + 1) {
-        space->held[place] = (unsigned short)(number + 1);
-        fill_axis(b, space, i, rule->tilt[tilt], along);
-    }
+    const axis along = axis_at(b, space, i, side);
+    place_nodes(b, i, tilt, along);
+    make_particles(b, i, along);
+    return along;
 }
 
 /* Some rows of a grid. In a triangle, row i begins at column i. */
@@ -167,10 +181,12 @@ LANES_INLINE akq_status run_term(const block *b, size_t t, const tile *part, lan
     }
     const akqi_formula *formula = formula_of(term);
     const size_t left = part->is_triangle ? part->top : 0;
+    const size_t before = b->rule->fields_before[t];
     const akqi_cell_job job = {part->rows,
                                part->w->n - left,
-                               part->v->particles[t] + part->top * formula->fields,
-                               part->w->particles[t] + left * formula->fields,
+                               part->v->particles + before * part->v->n +
+                                   part->top * formula->fields,
+                               part->w->particles + before * part->w->n + left * formula->fields,
                                part->is_triangle,
                                beta};
     formula->pairs(b->parameter[t], &job);

@@ -85,7 +85,13 @@ static akq_status check_existence(const akqi_cell *cell, size_t i) {
 static akq_status read_mode(const akq_modal *plan, const akqi_cells *cells, size_t c, size_t i,
                             akqi_cell *cell) {
     cell->dist[i] = akqi_dist_in_cell(plan, cells, i, c);
-    AKQI_TRY(akqi_check_dist("size or width", &cell->dist[i], &cell->mode[i]));
+    if (akqi_check_dist("width", &cell->dist[i], &cell->mode[i]) != AKQ_OK) {
+        akq_dist size_alone = plan->mode[i];
+        size_alone.parameter[0] = cell->dist[i].parameter[0];
+        (void)akqi_check_dist("size", &size_alone,
+                              &cell->mode[i]); /* a failure takes the message */
+        return AKQ_EINVAL;
+    }
     if (cell->has_densities) {
         cell->density[i] = cells->density[i * cells->count + c];
         AKQI_TRY(akqi_parameter_check(&akqi_common_parameters[AKQI_DENSITY], cell->density[i]));

@@ -35,16 +35,18 @@ void akqi_fit_change(double order, double rtol, akqi_change_polynomial *fit) {
         degree--;
     }
 
-    /* T_d(2u) as a polynomial in u = t - 1/2, beside T_(d-1). T_-1 equals T_1. */
-    long double chebyshev[2][TERMS + 1] = {{1}, {0, 2}};
+    /* T_d(2t - 1) as a polynomial in t, beside T_(d-1). T_-1 equals T_1. */
+    long double chebyshev[2][TERMS + 1] = {{1}, {-1, 2}};
     long double sum[TERMS] = {0};
     for (size_t d = 0; d <= degree; d++) {
         const long double *present = chebyshev[d % 2];
         long double *other = chebyshev[1 - d % 2];
-        other[0] = -other[0];
+        for (size_t power = 0; power <= d + 1; power++) {
+            other[power] =
+                (power > 0 ? 4 * present[power - 1] : 0) - 2 * present[power] - other[power];
+        }
         for (size_t power = 0; power <= d; power++) {
             sum[power] += series[d] * present[power];
-            other[power + 1] = 4 * present[power] - other[power + 1];
         }
     }
     fit->degree = degree;

@@ -16,7 +16,7 @@ enum { AKQI_MOST_CHANGE_DEGREE = 19 };
 
 typedef struct akqi_change_polynomial {
     size_t degree;
-    double coefficient[AKQI_MOST_CHANGE_DEGREE + 1]; /* of the powers of t - 1/2 */
+    double coefficient[AKQI_MOST_CHANGE_DEGREE + 1]; /* of the powers of t */
 } akqi_change_polynomial;
 
 /* The lowest degree that gives GAIN and NET to about rtol. */

@@ -5,32 +5,30 @@
 #include "modal/change.h"
 #include "simd/lanes.h"
 
-/* Up to this degree, which serves down to 1e-4, the loop over the coefficients is unrolled. */
+/* Degrees up to this one serve down to 1e-4, and their coefficients stay in registers. */
 enum { SHORT_DEGREE = 3 };
 
 typedef struct change_lanes {
-    size_t degree;
-    lanes coefficient[AKQI_MOST_CHANGE_DEGREE + 1];
+    lanes low[SHORT_DEGREE], highest;
+    size_t degree; /* at least SHORT_DEGREE */
+    const double *coefficient;
 } change_lanes;
 
-LANES_INLINE void spread_change(const akqi_change_polynomial *fit, change_lanes *change) {
-    change->degree = fit->degree > SHORT_DEGREE ? fit->degree : SHORT_DEGREE;
-    for (size_t power = 0; power <= change->degree; power++) {
-        change->coefficient[power] = lanes_of(fit->coefficient[power]);
-    }
+/* With `is_short` a constant, the loop over higher coefficients is compiled out. */
+LANES_INLINE change_lanes spread_change(const akqi_change_polynomial *fit, bool is_short) {
+    const double *c = fit->coefficient;
+    const size_t degree = is_short || fit->degree < SHORT_DEGREE ? SHORT_DEGREE : fit->degree;
+    return (change_lanes){
+        {lanes_of(c[0]), lanes_of(c[1]), lanes_of(c[2])}, lanes_of(c[degree]), degree, c};
 }
 
-/* P at t = 1/2 + u. */
-LANES_INLINE lanes change_at(const change_lanes *change, lanes u) {
-    lanes value = change->coefficient[change->degree];
+LANES_INLINE lanes change_at(const change_lanes *change, lanes t) {
+    lanes value = change->highest;
     for (size_t power = change->degree; power > SHORT_DEGREE; power--) {
-        value = lanes_fma(value, u, change->coefficient[power - 1]);
+        value = lanes_fma(value, t, lanes_of(change->coefficient[power - 1]));
     }
-#pragma GCC unroll 4
-    for (size_t power = SHORT_DEGREE; power > 0; power--) {
-        value = lanes_fma(value, u, change->coefficient[power - 1]);
-    }
-    return value;
+    value = lanes_fma(lanes_fma(value, t, change->low[2]), t, change->low[1]);
+    return lanes_fma(value, t, change->low[0]);
 }
 
 /* A volume in any unit, its inverse, and its power k in any unit. */
@@ -43,7 +41,7 @@ LANES_INLINE lanes change_of(const change_lanes *change, powers v, powers w, boo
     const lanes t = lanes_min(v.volume * w.inverse, w.volume * v.inverse);
     const lanes larger = lanes_max(v.power, w.power);
     const lanes rest = is_net ? lanes_of(0) - lanes_min(v.power, w.power) : larger - w.power;
-    return lanes_fma(larger * t, change_at(change, t - lanes_of(0.5)), rest);
+    return lanes_fma(larger * t, change_at(change, t), rest);
 }
 
 #endif

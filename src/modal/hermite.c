@@ -10,9 +10,10 @@
 #define NODE_WORK 5.0
 #define CHANGE_WORK 0.6
 
-static size_t fields_of(const akq_kernel *kernel) {
-    size_t fields = AKQI_NODE_FIELDS;
-    for (size_t t = 0; t < kernel->term_count; t++) {
+/* Of a particle, in the first terms of a kernel. */
+static size_t fields_of(const akq_kernel *kernel, size_t terms) {
+    size_t fields = 0;
+    for (size_t t = 0; t < terms; t++) {
         const akqi_entry *entry = kernel->terms[t].entry;
         fields += entry != NULL ? entry->formula[AKQI_SCALAR]->fields : 0;
     }
@@ -27,7 +28,8 @@ size_t akqi_most_hermite_points(const akq_modal *plan) {
         applies = applies && !kernel->terms[t].settings.is_extreme &&
                   akqi_is_moderate_scale(kernel->terms[t].factor);
     }
-    const size_t points = AKQI_AXES_ROOM / (2 * fields_of(kernel));
+    const size_t points =
+        AKQI_AXES_ROOM / (2 * (AKQI_NODE_FIELDS + fields_of(kernel, kernel->term_count)));
     return !applies ? 0 : points < AKQI_SMALL_RULE_MAX ? points : AKQI_SMALL_RULE_MAX;
 }
 
@@ -78,6 +80,20 @@ static void set_grids(const akq_modal *plan, const akqi_hermite_choice *choice,
     }
 }
 
+static void set_tilts_used(const akq_modal *plan, akqi_hermite_rule *rule) {
+    for (size_t i = 0; i < plan->modes; i++) {
+        unsigned used = 0;
+        for (size_t g = 0; g < rule->within_count; g++) {
+            used |= AKQI_BIT(rule->within[g].row_tilt);
+        }
+        for (size_t g = 0; g < rule->between_count; g++) {
+            used |= i + 1 < plan->modes ? AKQI_BIT(rule->between[g].row_tilt) : 0;
+            used |= i > 0 ? AKQI_BIT(rule->between[g].column_tilt) : 0;
+        }
+        rule->tilts_used[i] = used;
+    }
+}
+
 static akq_status set_points(akqi_hermite_rule *rule, size_t i, size_t n) {
     if (rule->points[i] == n) {
         return AKQ_OK;
@@ -100,7 +116,11 @@ akq_status akqi_set_hermite(const akq_modal *plan, const akqi_hermite_choice *ch
         most = choice->points[i] > most ? choice->points[i] : most;
     }
     set_grids(plan, choice, rule);
-    rule->axis_room = most * fields_of(plan->kernel);
+    set_tilts_used(plan, rule);
+    for (size_t t = 0; t < plan->kernel->term_count; t++) {
+        rule->fields_before[t] = fields_of(plan->kernel, t);
+    }
+    rule->axis_room = most * (AKQI_NODE_FIELDS + fields_of(plan->kernel, plan->kernel->term_count));
     rule->keeps_every_axis = plan->modes * rule->tilt_count * rule->axis_room <= AKQI_AXES_ROOM;
     rule->is_single = false;
     return AKQ_OK;
@@ -123,6 +143,7 @@ void akqi_limit_hermite(const akq_modal *plan, const akqi_domain *wanted, akqi_h
         log_unit += log(middle_root(plan, i, wanted->size[i])) / (double)plan->modes;
     }
     rule->unit = fmin(fmax(exp(log_unit), 1e-12), 1e12);
+    rule->inverse_unit = 1 / rule->unit;
     rule->reach = pow(10, 30 / fmax(akqi_highest_order(plan), 3));
     for (size_t k = 0; k < plan->orders; k++) {
         rule->unit_power[k] = (double)powl(rule->unit, 3.0L * plan->order[k]);
@@ -163,17 +184,13 @@ double akqi_hermite_work(const akq_modal *plan, const akqi_hermite_rule *rule) {
     double later_points = 0;
     for (size_t i = plan->modes; i-- > 0;) {
         const double n = (double)rule->points[i];
-        unsigned tilts = 0;
         for (size_t g = 0; g < rule->within_count; g++) {
-            tilts |= AKQI_BIT(rule->within[g].row_tilt);
             work += n * (n + 1) / 2 * work_a_pair(plan, rule->within[g]);
         }
         for (size_t g = 0; g < rule->between_count; g++) {
-            tilts |= later_points > 0 ? AKQI_BIT(rule->between[g].row_tilt) : 0;
-            tilts |= i > 0 ? AKQI_BIT(rule->between[g].column_tilt) : 0;
             work += n * later_points * work_a_pair(plan, rule->between[g]);
         }
-        work += NODE_WORK * n * __builtin_popcount(tilts);
+        work += NODE_WORK * n * __builtin_popcount(rule->tilts_used[i]);
         later_points += n;
     }
     return rule->is_single ? work / 2 : work;

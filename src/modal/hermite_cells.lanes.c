@@ -8,86 +8,106 @@ typedef struct sums {
     lanes gain; /* Σ weight β times GAIN's φ, or over a triangle, times L^k t P(t) */
 } sums;
 
-/* (a/unit)^(3k) for the nodes from `first` to before `end`. Moments of the diameter take no
- * logarithm. */
-LANES_INLINE void take_powers(const block *b, const axis *along, size_t first, size_t end,
-                              double order, lanes *power) {
-    const lanes inverse_unit = lanes_of(1 / b->rule->unit);
-    const int thirds = (int)(3 * order);
-    for (size_t i = first; i < end; i++) {
-        const lanes size = along->node[i].size * inverse_unit;
-        if (thirds != 3 * order) {
-            power[i] = lanes_exp(lanes_of(3 * order) * lanes_log(size));
-            continue;
-        }
-        lanes product = size;
-        for (int factors = 1; factors < thirds; factors++) {
-            product *= size;
-        }
-        power[i] = product;
+/* How to take (a/unit)^(3k). Moments of the diameter up to the third need no logarithm. */
+typedef struct exponent {
+    lanes inverse_unit, thrice;
+    int thirds; /* 3k if that is 1, 2 or 3, and otherwise 0 */
+} exponent;
+
+LANES_INLINE exponent exponent_of(const block *b, size_t k) {
+    const double thrice = 3 * b->plan->order[k];
+    return (exponent){lanes_of(b->rule->inverse_unit), lanes_of(thrice),
+                      thrice == 1   ? 1
+                      : thrice == 2 ? 2
+                      : thrice == 3 ? 3
+                                    : 0};
+}
+
+LANES_INLINE lanes power_of(const exponent *k, sphere node) {
+    const lanes size = node.size * k->inverse_unit;
+    if (k->thirds == 0) {
+        return lanes_exp(k->thrice * lanes_log(size));
     }
+    if (k->thirds == 1) {
+        return size;
+    }
+    return k->thirds == 2 ? size * size : size * size * size;
 }
 
 LANES_INLINE lanes inverse_volume(sphere node) {
     return node.inverse * node.inverse * node.inverse;
 }
 
-/* Multiplies the kernel's values by the columns' weights, halved on a diagonal, and gives the sum
- * of each row times its own weight. */
-LANES_INLINE void weigh_tile(const tile *part, lanes *beta, lanes *row_sum) {
+/* The weighted sum of each row. A diagonal is halved in place, since the other triangle has half.
+ */
+LANES_INLINE void sum_rows(const tile *part, lanes *beta, lanes *row_sum) {
     const lanes *weight = part->w->weight;
     const size_t columns = part->w->n;
     for (size_t i = part->top; i < part->top + part->rows; i++) {
-        size_t j = part->is_triangle ? i : 0;
-        lanes sum = *beta *= weight[j] * lanes_of(part->is_triangle ? 0.5 : 1);
-        for (beta++, j++; j < columns; beta++, j++) {
-            sum += *beta *= weight[j];
+        size_t j = 0;
+        if (part->is_triangle) {
+            j = i;
+            *beta *= lanes_of(0.5);
+        }
+        lanes sum = lanes_of(0);
+        for (; j < columns; j++) {
+            sum = lanes_fma(*beta++, weight[j], sum);
         }
         row_sum[i] = sum * part->v->weight[i];
     }
 }
 
 /* In a triangle the columns are the larger, and L^k t = v w^(k-1). */
-LANES_INLINE lanes sum_triangle(const tile *part, const change_lanes *change, const lanes *power,
+LANES_INLINE lanes sum_triangle(const tile *part, const exponent *k, const change_lanes change,
                                 const lanes *beta) {
-    const axis *along = part->v;
+    const size_t n = part->v->n;
+    const sphere *node = part->v->node;
+    const lanes *weight = part->v->weight;
     lanes inverse[AKQI_SMALL_RULE_MAX];
-    for (size_t j = part->top; j < along->n; j++) {
-        inverse[j] = inverse_volume(along->node[j]);
+    lanes factor[AKQI_SMALL_RULE_MAX];
+    for (size_t j = part->top; j < n; j++) {
+        inverse[j] = inverse_volume(node[j]);
+        factor[j] = weight[j] * power_of(k, node[j]);
     }
     lanes total = lanes_of(0);
     for (size_t i = part->top; i < part->top + part->rows; i++) {
-        const lanes volume = along->node[i].volume;
+        const lanes volume = node[i].volume;
         lanes sum = lanes_of(0);
-        for (size_t j = i; j < along->n; j++) {
+        for (size_t j = i; j < n; j++) {
             const lanes t = volume * inverse[j];
-            sum = lanes_fma((power[j] * t) * *beta++, change_at(change, t - lanes_of(0.5)), sum);
+            sum = lanes_fma((factor[j] * t) * *beta++, change_at(&change, t), sum);
         }
-        total = lanes_fma(sum, along->weight[i], total);
+        total = lanes_fma(sum, weight[i], total);
     }
     return total;
 }
 
-LANES_INLINE lanes sum_gain(const block *b, const tile *part, size_t k, const change_lanes *change,
-                            const lanes *row_power, const lanes *beta) {
+LANES_INLINE lanes sum_gain(const tile *part, const exponent *k, const change_lanes change,
+                            const lanes *beta) {
     const size_t columns = part->w->n;
-    lanes power[AKQI_SMALL_RULE_MAX];
-    lanes inverse[AKQI_SMALL_RULE_MAX];
-    take_powers(b, part->w, 0, columns, b->plan->order[k], power);
+    const lanes *weight = part->w->weight;
+    powers column[AKQI_SMALL_RULE_MAX];
     for (size_t j = 0; j < columns; j++) {
-        inverse[j] = inverse_volume(part->w->node[j]);
+        const sphere node = part->w->node[j];
+        column[j] = (powers){node.volume, inverse_volume(node), power_of(k, node)};
     }
     lanes total = lanes_of(0);
     for (size_t i = part->top; i < part->top + part->rows; i++) {
-        const powers v = {part->v->node[i].volume, inverse_volume(part->v->node[i]), row_power[i]};
+        const sphere node = part->v->node[i];
+        const powers row = {node.volume, inverse_volume(node), power_of(k, node)};
         lanes sum = lanes_of(0);
         for (size_t j = 0; j < columns; j++) {
-            const powers w = {part->w->node[j].volume, inverse[j], power[j]};
-            sum = lanes_fma(*beta++, change_of(change, v, w, false), sum);
+            sum = lanes_fma(*beta++ * weight[j], change_of(&change, row, column[j], false), sum);
         }
         total = lanes_fma(sum, part->v->weight[i], total);
     }
     return total;
+}
+
+LANES_INLINE lanes sum_changes(const tile *part, const exponent *k, const change_lanes change,
+                               const lanes *beta) {
+    return part->is_triangle ? sum_triangle(part, k, change, beta)
+                             : sum_gain(part, k, change, beta);
 }
 
 LANES_INLINE void add_order(const block *b, const tile *part, size_t k, const lanes *beta,
@@ -102,17 +122,16 @@ LANES_INLINE void add_order(const block *b, const tile *part, size_t k, const la
         to->loss = loss;
         return;
     }
-    lanes power[AKQI_SMALL_RULE_MAX];
-    take_powers(b, part->v, part->top, part->is_triangle ? part->v->n : end, order, power);
+    const exponent power = exponent_of(b, k);
     for (size_t i = part->top; i < end; i++) {
-        loss = lanes_fma(power[i], row_sum[i], loss);
+        loss = lanes_fma(power_of(&power, part->v->node[i]), row_sum[i], loss);
     }
     to->loss = loss;
-    if (order != 1) {
-        change_lanes change;
-        spread_change(&b->plan->change[k], &change);
-        to->gain += part->is_triangle ? sum_triangle(part, &change, power, beta)
-                                      : sum_gain(b, part, k, &change, power, beta);
+    const akqi_change_polynomial *fit = &b->plan->change[k];
+    if (order != 1 && fit->degree <= SHORT_DEGREE) {
+        to->gain += sum_changes(part, &power, spread_change(fit, true), beta);
+    } else if (order != 1) {
+        to->gain += sum_changes(part, &power, spread_change(fit, false), beta);
     }
 }
 
@@ -125,7 +144,7 @@ static akq_status add_grid(const block *b, workspace *space, unsigned orders, ti
         part.size = part.rows * longest - (part.is_triangle ? part.rows * (part.rows - 1) / 2 : 0);
         AKQI_TRY(evaluate_tile(b, space, &part));
         lanes row_sum[AKQI_SMALL_RULE_MAX];
-        weigh_tile(&part, space->tile[0], row_sum);
+        sum_rows(&part, space->tile[0], row_sum);
         for (size_t k = 0; k < b->plan->orders; k++) {
             if ((orders & AKQI_BIT(k)) != 0) {
                 add_order(b, &part, k, space->tile[0], row_sum, &all[k]);
@@ -142,8 +161,7 @@ static akq_status rates_within(block *b, workspace *space, size_t i, sums *all) 
     const int triangles = plan->kernel->traits.symmetric ? 1 : 2;
     for (size_t g = 0; b->present[i] != 0 && g < b->rule->within_count; g++) {
         const akqi_grid *grid = &b->rule->within[g];
-        axis along;
-        get_axis(b, space, i, grid->row_tilt, 0, &along);
+        const axis along = get_axis(b, space, i, grid->row_tilt, 0);
         for (int half = 0; half < triangles; half++) {
             const tile whole = {&along, &along, .is_triangle = true, .is_swapped = half == 1};
             AKQI_TRY(add_grid(b, space, grid->orders, whole, all));
@@ -159,10 +177,8 @@ static akq_status rates_between(block *b, workspace *space, size_t i, size_t j, 
     const akq_modal *plan = b->plan;
     for (size_t g = 0; (b->present[i] & b->present[j]) != 0 && g < b->rule->between_count; g++) {
         const akqi_grid *grid = &b->rule->between[g];
-        axis v;
-        axis w;
-        get_axis(b, space, i, grid->row_tilt, 0, &v);
-        get_axis(b, space, j, grid->column_tilt, 1, &w);
+        const axis v = get_axis(b, space, i, grid->row_tilt, 0);
+        const axis w = get_axis(b, space, j, grid->column_tilt, 1);
         AKQI_TRY(add_grid(b, space, grid->orders, (tile){.v = &v, .w = &w}, all));
     }
     for (size_t k = 0; k < plan->orders; k++) {
@@ -183,9 +199,8 @@ static akq_status run(const akq_modal *plan, const akqi_hermite_rule *rule, cons
     read_conditions(&b, &rule->domain);
     read_modes(&b, &rule->domain);
     workspace space;
-    for (size_t place = 0; place < (rule->keeps_every_axis ? plan->modes * rule->tilt_count : 2);
-         place++) {
-        space.held[place] = 0;
+    if (b.accepted != 0 && rule->keeps_every_axis) {
+        fill_every_axis(&b, &space);
     }
     for (size_t i = 0; i < plan->modes && b.accepted != 0; i++) {
         for (size_t j = i; j < plan->modes; j++) {

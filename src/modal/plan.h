@@ -55,9 +55,11 @@ typedef struct akqi_hermite_rule {
     size_t tilt_count, within_count, between_count;
     double tilt[3 * AKQI_MOST_ORDERS];
     akqi_grid within[AKQI_MOST_ORDERS], between[AKQI_MOST_ORDERS];
-    size_t axis_room;      /* the lanes that the longest axis takes in the workspace */
-    bool keeps_every_axis; /* otherwise the workspace holds the two that are in use */
-    double unit;           /* a cube root of a volume, relative to which powers are taken */
+    unsigned tilts_used[AKQI_MOST_MODES];
+    size_t fields_before[AKQI_MOST_PLAN_TERMS]; /* of a particle, in the terms before each */
+    size_t axis_room;          /* the lanes that the longest axis takes in the workspace */
+    bool keeps_every_axis;     /* otherwise the workspace holds the two that are in use */
+    double unit, inverse_unit; /* a cube root of a volume, relative to which powers are taken */
     double unit_power[AKQI_MOST_ORDERS]; /* its cube to each order */
     double reach; /* a mode's cube root may be this many times larger or smaller */
     akqi_domain domain;

@@ -15,8 +15,7 @@ LANES_INLINE powers powers_at(akqi_nodes nodes, size_t i, double order) {
 
 static double sum_changes(const akqi_change_polynomial *fit, double order, akqi_nodes v,
                           const double *power, akqi_nodes w, const double *beta, bool is_net) {
-    change_lanes change;
-    spread_change(fit, &change);
+    const change_lanes change = spread_change(fit, false);
     double inverse[AKQI_SPLIT_TILE];
     for (size_t i = 0; i < v.n; i++) {
         inverse[i] = 1 / v.volume[i];
@@ -67,8 +66,7 @@ static void add_list(const akq_modal *plan, akqi_nodes v, akqi_nodes w, const do
                      akqi_change_sums *sums) {
     for (size_t k = 0; k < plan->orders; k++) {
         const double order = plan->order[k];
-        change_lanes change;
-        spread_change(&plan->change[k], &change);
+        const change_lanes change = spread_change(&plan->change[k], false);
         lanes loss = lanes_of(0);
         lanes total = lanes_of(0);
         for (size_t i = 0; i < v.n; i += LANES) {

@@ -3,10 +3,7 @@
 #define AKQI_KERNEL_CATALOG_SPHERE_H
 
 #include "core/constants.h"
-#include "simd/lanes.h"
-
-/* The diameter over the cube root of the volume: (6/π)^(1/3). */
-#define AKQI_DIAMETER_FACTOR 1.2407009817988000333
+#include "simd/sphere.h"
 
 /* The volume at which a formula changes, from its diameter. It is rounded up by 8 ulps, so that a
  * caller's π d³/6 counts as "up to d" however it was rounded. */
@@ -15,19 +12,6 @@
 
 /* The first volume that counts as above such a one. */
 #define AKQI_JUST_ABOVE(volume) ((volume) * (1 + 0x1p-52))
-
-/* A formula pays only for the members that it reads. */
-typedef struct sphere {
-    lanes volume;
-    lanes size;    /* a = v^(1/3) */
-    lanes inverse; /* 1/a */
-} sphere;
-
-LANES_INLINE sphere sphere_of(lanes volume) {
-    sphere one = {.volume = volume};
-    one.size = lanes_cbrt(volume, &one.inverse);
-    return one;
-}
 
 /* Cunningham's factor 1 + Kn (1.257 + 0.4 e^(-1.1/Kn)) with Kn = 2λ/d, in terms of a:
  *

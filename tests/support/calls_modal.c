@@ -1,0 +1,52 @@
+/* The calls of modal.h. akq_modal_tune takes too long for these loops, and has tests of its own. */
+#include "support/calls.h"
+
+/* The rate of number within the one mode of a cell. */
+static akq_status rates_of(const arguments *a, const akq_modal *plan, double size, double width,
+                           double *out) {
+    return akq_modal_rates(plan, a->size[0], NULL, POINTER(2, &size), &width, NULL,
+                           POINTER(3, out));
+}
+
+static akq_status new_plan(const arguments *a, double *out) {
+    const akq_dist mode[] = {akq_lognormal(a->real[0], a->real[1])};
+    akq_modal *plan = (akq_modal *)(void *)out;
+    const akq_status status =
+        akq_modal_new(POINTER(1, a->kernel), a->size[0], POINTER(2, mode), a->size[1],
+                      POINTER(3, &a->real[2]), POINTER(4, ""), POINTER(5, &plan));
+    if (a->null_pointer != 5) {
+        *out = plan != NULL ? 1 : NAN;
+        akq_modal_free(plan);
+    }
+    return status;
+}
+
+static akq_status modal_rates(const arguments *a, double *out) {
+    akq_modal *plan = NULL;
+    const akq_dist mode = akq_lognormal(1e-6, 1.2);
+    akq_status status = akq_modal_new(a->kernel, 1, &mode, 1, &(double){0}, "", &plan);
+    if (status == AKQ_OK) {
+        status = rates_of(a, POINTER(1, plan), a->real[0], a->real[1], out);
+    }
+    /* A refusal of the whole call leaves the rate alone, and that of a cell makes it NaN. */
+    if (status != AKQ_OK && *out == UNTOUCHED) {
+        *out = NAN;
+    }
+    if (status == AKQ_OK && a->size[0] == 0) {
+        *out = 0;
+    }
+    akq_modal_free(plan);
+    return status;
+}
+
+/* clang-format off */
+static const call modal_calls[] = {
+    {"akq_modal_new", new_plan, NULL, TAKES_KERNEL, {"kernel", "mode", "order", "conditions", "plan"},
+     {{"median_diameter", 2e-6, POSITIVE}, {"sigma_g", 1.6, 1, DBL_MAX}, {"order", 0.5, 0, 4}},
+     {{"modes", 1, 1, 16}, {"orders", 1, 1, 8}}},
+    {"akq_modal_rates", modal_rates, NULL, TAKES_KERNEL | EVALUATES, {"plan", "size", "rate"},
+     {{"size", 2e-6, NOT_NEGATIVE}, {"width", 1.3, 1, DBL_MAX}}, {{"cells", 1, 0, ANY_LENGTH}}},
+    {0}};
+/* clang-format on */
+
+REGISTER_CALLS(modal_calls)
