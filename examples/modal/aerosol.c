@@ -2,8 +2,10 @@
 #include "aerosol.h"
 
 #include <math.h>
+#include <stdbool.h>
 
-enum { POINTS = 8 };
+/* Of every rate. */
+#define TOLERANCE 1e-3
 
 /* No moment changes by more than this part of itself in one substep, which keeps them positive. */
 #define LARGEST_CHANGE 0.05
@@ -24,52 +26,63 @@ akq_status set_mode(double moment[MOMENTS], double number, double median_diamete
     return AKQ_OK;
 }
 
+/* The plan is tuned on the ends of the model's ranges. Each pair is one input in two cells. */
+akq_status plan_coagulation(double particle_density, akq_modal **plan) {
+    static const double air[] = {200, 310, 1e4, 1.05e5};
+    static const double diameter[] = {10e-9, 80e-9, 80e-9, 400e-9};
+    static const double sigma_g[] = {1.3, 2, 1.3, 2};
+    const akq_dist mode[MODES] = {akq_lognormal(20e-9, 1.6), akq_lognormal(150e-9, 1.8)};
+    akq_kernel *kernel = NULL;
+    akq_status status = akq_kernel_new_named("fuchs", &kernel);
+    if (status == AKQ_OK) {
+        status = akq_kernel_set(kernel, "density", particle_density);
+    }
+    if (status == AKQ_OK) {
+        status = akq_modal_new(kernel, MODES, mode, MOMENTS, order, "temperature pressure", plan);
+    }
+    akq_kernel_free(kernel);
+    return status == AKQ_OK
+               ? akq_modal_tune(*plan, 2, air, diameter, sigma_g, NULL, TOLERANCE, NULL)
+               : status;
+}
+
 /* Inverts ln E[v^k] = k ln(median volume) + (3 k ln σg)² / 2. */
-static akq_dist sizes_of(const double moment[MOMENTS]) {
+static void find_sizes(const double moment[MOMENTS], double *median_diameter, double *sigma_g) {
     const double log_volume = log(moment[VOLUME] / moment[NUMBER]);
     const double log_surface = log(moment[SURFACE] / moment[NUMBER]);
     const double variance = fmax(2 * log_volume / 3 - log_surface, 0); /* ln² σg */
-    const double median_volume = exp(log_volume - 4.5 * variance);
-    return akq_lognormal(cbrt(6 * median_volume / PI), exp(sqrt(variance)));
+    *median_diameter = moment[NUMBER] > 0 ? cbrt(6 / PI * exp(log_volume - 4.5 * variance)) : 0;
+    *sigma_g = exp(sqrt(variance));
 }
 
-/* The collisions in one cell. The first failure is kept, and turns later requests into NaN. */
-typedef struct collisions {
-    const akq_kernel *kernel;
-    akq_dist sizes[MODES];
-    double number[MODES];
-    akq_status status;
-} collisions;
-
-/* N_f N_g E[φ β] for moment k, with v from mode f and w from mode g. */
-static double flux(collisions *all, int f, int g, akq_change change, int k) {
-    double mean = NAN;
-    if (all->status == AKQ_OK) {
-        all->status = akq_collision_moment_fixed(all->kernel, all->sizes[f], all->sizes[g], change,
-                                                 order[k], POINTS, &mean);
+/* dM_k of mode i / dt = N_i Σ_j R_k[i][j] N_j. */
+static akq_status find_changes(const akq_modal *plan, const cell *cells, const aerosol *now,
+                               size_t n, aerosol *change) {
+    double air[2 * CHUNK] = {0};
+    double diameter[MODES * CHUNK] = {0};
+    double sigma_g[MODES * CHUNK] = {0};
+    double rate[MOMENTS * MODES * MODES * CHUNK];
+    for (size_t c = 0; c < n; c++) {
+        air[c] = cells[c].temperature;
+        air[n + c] = cells[c].pressure;
+        for (size_t i = 0; i < MODES; i++) {
+            find_sizes(now[c].moment[i], &diameter[i * n + c], &sigma_g[i * n + c]);
+        }
     }
-    return all->number[f] * all->number[g] * mean;
-}
-
-static akq_status find_rates(const akq_kernel *kernel, const aerosol *now, aerosol *rate) {
-    collisions all = {.kernel = kernel, .status = AKQ_OK};
-    for (int mode = 0; mode < MODES; mode++) {
-        all.sizes[mode] = sizes_of(now->moment[mode]);
-        all.number[mode] = now->moment[mode][NUMBER];
+    const akq_status status = akq_modal_rates(plan, n, air, diameter, sigma_g, NULL, rate);
+    for (size_t c = 0; status == AKQ_OK && c < n; c++) {
+        for (size_t i = 0; i < MODES; i++) {
+            for (size_t k = 0; k < MOMENTS; k++) {
+                double sum = 0;
+                for (size_t j = 0; j < MODES; j++) {
+                    const double pairs = now[c].moment[i][NUMBER] * now[c].moment[j][NUMBER];
+                    sum += rate[((k * MODES + i) * MODES + j) * n + c] * pairs;
+                }
+                change[c].moment[i][k] = sum;
+            }
+        }
     }
-    for (int mode = 0; mode < MODES; mode++) {
-        rate->moment[mode][NUMBER] = flux(&all, mode, mode, AKQ_NET, NUMBER) / 2;
-        rate->moment[mode][SURFACE] = flux(&all, mode, mode, AKQ_NET, SURFACE) / 2;
-    }
-    double *aitken = rate->moment[AITKEN];
-    double *accumulation = rate->moment[ACCUMULATION];
-    aitken[NUMBER] -= flux(&all, AITKEN, ACCUMULATION, AKQ_LOSS, NUMBER);
-    aitken[SURFACE] -= flux(&all, AITKEN, ACCUMULATION, AKQ_LOSS, SURFACE);
-    accumulation[SURFACE] += flux(&all, AITKEN, ACCUMULATION, AKQ_GAIN, SURFACE);
-    /* One number serves both sides, so volume is conserved whatever the quadrature's error. */
-    accumulation[VOLUME] = flux(&all, AITKEN, ACCUMULATION, AKQ_LOSS, VOLUME);
-    aitken[VOLUME] = -accumulation[VOLUME];
-    return all.status;
+    return status;
 }
 
 static double substep(const aerosol *now, const aerosol *rate, double longest) {
@@ -94,32 +107,48 @@ static aerosol moved(const aerosol *from, const aerosol *rate, double dt) {
     return to;
 }
 
-/* The midpoint method, over as much of the time left as is safe. */
-static akq_status take_substep(const akq_kernel *kernel, aerosol *now, double *time_left) {
-    aerosol rate;
-    akq_status status = find_rates(kernel, now, &rate);
+/* The midpoint method, over as much of each cell's time as is safe. A cell that has no time left
+ * stands still, so no cell depends on its neighbours. */
+static akq_status take_substep(const akq_modal *plan, const cell *cells, size_t n, aerosol *now,
+                               double *time_left) {
+    aerosol change[CHUNK];
+    aerosol middle[CHUNK];
+    double dt[CHUNK];
+    akq_status status = find_changes(plan, cells, now, n, change);
     if (status != AKQ_OK) {
         return status;
     }
-    const double dt = substep(now, &rate, *time_left);
-    const aerosol middle = moved(now, &rate, dt / 2);
-    status = find_rates(kernel, &middle, &rate);
-    *now = moved(now, &rate, dt);
-    *time_left -= dt;
+    for (size_t c = 0; c < n; c++) {
+        dt[c] = substep(&now[c], &change[c], time_left[c]);
+        middle[c] = moved(&now[c], &change[c], dt[c] / 2);
+    }
+    status = find_changes(plan, cells, middle, n, change);
+    for (size_t c = 0; status == AKQ_OK && c < n; c++) {
+        now[c] = moved(&now[c], &change[c], dt[c]);
+        time_left[c] -= dt[c];
+    }
     return status;
 }
 
-akq_status coagulate(cell *here, akq_kernel *kernel, double dt) {
-    akq_status status = akq_kernel_set(kernel, "temperature", here->temperature);
-    if (status == AKQ_OK) {
-        status = akq_kernel_set(kernel, "pressure", here->pressure);
+akq_status coagulate(const akq_modal *plan, cell *cells, size_t count, double dt) {
+    aerosol particles[CHUNK];
+    double time_left[CHUNK];
+    for (size_t c = 0; c < count; c++) {
+        particles[c] = cells[c].particles;
+        time_left[c] = dt;
     }
-    aerosol particles = here->particles;
-    while (status == AKQ_OK && dt > 0) {
-        status = take_substep(kernel, &particles, &dt);
+    for (bool is_done = false; !is_done;) {
+        const akq_status status = take_substep(plan, cells, count, particles, time_left);
+        if (status != AKQ_OK) {
+            return status;
+        }
+        is_done = true;
+        for (size_t c = 0; c < count; c++) {
+            is_done = is_done && time_left[c] <= 0;
+        }
     }
-    if (status == AKQ_OK) {
-        here->particles = particles;
+    for (size_t c = 0; c < count; c++) {
+        cells[c].particles = particles[c];
     }
-    return status;
+    return AKQ_OK;
 }

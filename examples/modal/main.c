@@ -46,22 +46,16 @@ static bool set_up_field(cell *field) {
     return ok;
 }
 
-/* Cells do not depend on one another, so their order and their thread change no bit. */
-static bool run(const akq_kernel *kernel, cell *cells, int count) {
+/* Cells do not depend on one another, so their chunk, their thread and their rank change no bit. */
+static bool run(const akq_modal *plan, cell *cells, int count) {
     int failures = 0;
-    OPENMP(omp parallel reduction(+ : failures)) {
-        akq_kernel *mine = NULL;
-        failures += !succeeded(akq_kernel_clone(kernel, &mine));
-        for (int step = 0; step < STEPS; step++) {
-            OPENMP(omp for schedule(dynamic, 4))
-            for (int i = 0; i < count; i++) {
-                if (failures == 0) {
-                    failures += !succeeded(coagulate(&cells[i], mine, STEP_SECONDS));
-                }
-            }
-            /* A model's transport and chemistry would go here. */
+    for (int step = 0; failures == 0 && step < STEPS; step++) {
+        OPENMP(omp parallel for schedule(dynamic) reduction(+ : failures))
+        for (int first = 0; first < count; first += CHUNK) {
+            const int some = count - first < CHUNK ? count - first : CHUNK;
+            failures += !succeeded(coagulate(plan, &cells[first], (size_t)some, STEP_SECONDS));
         }
-        akq_kernel_free(mine);
+        /* A model's transport and chemistry would go here. */
     }
     return failures == 0;
 }
@@ -96,12 +90,12 @@ int main(void) {
     const int first = first_cell(&world, world.mine, CELLS);
     const int owned = first_cell(&world, world.mine + 1, CELLS) - first;
 
-    akq_kernel *kernel = NULL;
+    /* Every rank tunes a plan of its own, and all come to the same rule. */
+    akq_modal *plan = NULL;
     bool ok = set_up_field(start) && set_up_field(field) &&
-              succeeded(akq_kernel_new_named("fuchs", &kernel)) &&
-              succeeded(akq_kernel_set(kernel, "density", PARTICLE_DENSITY)) &&
-              run(kernel, field + first, owned);
-    akq_kernel_free(kernel);
+              succeeded(plan_coagulation(PARTICLE_DENSITY, &plan)) &&
+              run(plan, field + first, owned);
+    akq_modal_free(plan);
 
     ok = holds_everywhere(ok);
     if (ok) {

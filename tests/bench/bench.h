@@ -39,10 +39,14 @@ void memory(const std::string &title, const Work &usual, const Work &tenfold);
 void require_ok(akq_status status);
 void require_close(const std::string &what, double value, double truth, double rtol);
 
+// The scalar 8 x 8 loop of cells.cpp, from which modal.cpp takes its unit of time.
+double scalar_mean();
+
 // The sections, in the order in which they run.
 void rules_and_sums();
 void averages();
 void cells();
+void modal();
 void bins();
 void solver();
 void drops();

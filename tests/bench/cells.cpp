@@ -1,6 +1,5 @@
 // What a model does in every cell, against the scalar loops that it would otherwise run.
 #include <array>
-#include <thread>
 #include <vector>
 
 #include "bench.h"
@@ -45,13 +44,9 @@ double scalar_cell(const double *nodes, const double *weights) {
 
 void one_cell() {
     const Kernel kernel = named("fuchs");
-    akq_rule *rule = nullptr;
-    require_ok(akq_rule_hermite(points, &rule));
     const Work ours = [&] { return our_cell(kernel.get()); };
-    const Work peer = [&] { return scalar_cell(akq_rule_nodes(rule), akq_rule_weights(rule)); };
-    require_close("the 8 x 8 cell", ours(), peer(), 1e-12);
-    row("8 x 8 Fuchs cell", ours, "a call for each pair", peer, 40);
-    akq_rule_free(rule);
+    require_close("the 8 x 8 cell", ours(), scalar_mean(), 1e-12);
+    row("one 8 x 8 Fuchs mean", ours, "a call for each pair", scalar_mean, 0);
 }
 
 double hoisted_matrix(const std::vector<double> &v, const std::vector<double> &w,
@@ -86,46 +81,16 @@ void matrix(const std::string &title, const std::vector<double> &v, const std::v
     row(title, ours, "a hoisted scalar loop", peer, aim);
 }
 
-// Gives each thread an equal share of the cells.
-double field(size_t threads, size_t cells, double (*compute)(size_t share)) {
-    std::vector<double> totals(threads);
-    std::vector<std::thread> team;
-    team.reserve(threads);
-    for (double &total : totals) {
-        team.emplace_back([=, &total] { total = compute(cells / threads); });
-    }
-    for (std::thread &member : team) {
-        member.join();
-    }
-    return totals[0];
-}
-
-double our_share(size_t cells) {
-    const Kernel kernel = named("fuchs");
-    double total = 0;
-    for (size_t cell = 0; cell < cells; cell++) {
-        total += our_cell(kernel.get());
-    }
-    return total;
-}
-
-// Shares nothing and calls no library but libm, so it shows what the machine gives two threads.
-double control_share(size_t cells) {
-    Air air(kelvin);
-    double total = 0;
-    for (size_t cell = 0; cell < cells; cell++) {
-        total += callback(1e-21, 3e-21, &air);
-    }
-    return total;
-}
-
-void two_threads(const std::string &title, size_t cells, double (*compute)(size_t), double aim) {
-    row(
-        title, [=] { return field(2, cells, compute); }, "one thread",
-        [=] { return field(1, cells, compute); }, aim);
-}
-
 } // namespace
+
+double scalar_mean() {
+    static const std::shared_ptr<akq_rule> rule = [] {
+        akq_rule *made = nullptr;
+        require_ok(akq_rule_hermite(points, &made));
+        return std::shared_ptr<akq_rule>(made, akq_rule_free);
+    }();
+    return scalar_cell(akq_rule_nodes(rule.get()), akq_rule_weights(rule.get()));
+}
 
 void cells() {
     heading("In every cell");
@@ -133,8 +98,6 @@ void cells() {
     const std::vector<double> bins = volume_bins(128, 1e-27);
     matrix("128 x 128 Fuchs matrix", bins, bins, 8);
     matrix("the same, on two sets of bins", bins, volume_bins(128, 2e-27), 0);
-    two_threads("50000 cells on two threads", 50000, our_share, 1.8);
-    two_threads("control: a scalar loop on two threads", 120000, control_share, 0);
 }
 
 } // namespace bench

@@ -17,6 +17,7 @@ struct Section {
 const Section sections[] = {{"rules_and_sums", bench::rules_and_sums},
                             {"averages", bench::averages},
                             {"cells", bench::cells},
+                            {"modal", bench::modal},
                             {"bins", bench::bins},
                             {"solver", bench::solver},
                             {"drops", bench::drops},
