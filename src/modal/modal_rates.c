@@ -9,6 +9,9 @@
 /* The most lanes of any build. */
 enum { BLOCK = 16 };
 
+/* Fewer cells than this fit the second-level cache. */
+enum { LEAST_PREFETCHED = 4096 };
+
 typedef struct call {
     const akq_modal *plan;
     const akqi_cells *cells;
@@ -118,6 +121,22 @@ static akq_status run_block(call *job, size_t first, size_t count, unsigned *wai
     return AKQ_OK;
 }
 
+static void prefetch_columns(const double *array, size_t columns, size_t cells, size_t first) {
+    for (size_t i = 0; array != NULL && i < columns; i++) {
+        __builtin_prefetch(array + i * cells + first);
+        __builtin_prefetch(array + i * cells + first + BLOCK / 2);
+    }
+}
+
+/* A call has more columns than the processor's own prefetcher follows. */
+static void prefetch_block(const akq_modal *plan, const akqi_cells *cells, size_t first) {
+    prefetch_columns(cells->condition, plan->conditions, cells->count, first);
+    prefetch_columns(cells->size, plan->modes, cells->count, first);
+    prefetch_columns(cells->width, plan->modes, cells->count, first);
+    prefetch_columns(cells->density, plan->modes, cells->count, first);
+    prefetch_columns(cells->rate, akqi_rates_a_cell(plan), cells->count, first);
+}
+
 akq_status akqi_modal_run(const akq_modal *plan, const akqi_cells *cells, size_t first, size_t end,
                           size_t *work) {
     call job;
@@ -128,6 +147,9 @@ akq_status akqi_modal_run(const akq_modal *plan, const akqi_cells *cells, size_t
     for (; first < end; first += BLOCK) {
         const size_t count = end - first < BLOCK ? end - first : BLOCK;
         unsigned waiting = (1U << count) - 1;
+        if (cells->count >= LEAST_PREFETCHED && end - first >= (size_t)2 * BLOCK) {
+            prefetch_block(plan, cells, first + BLOCK);
+        }
         if (run_block(&job, first, count, &waiting) != AKQ_OK) {
             const size_t c = first + (size_t)__builtin_ctz(waiting);
             fill_with_nan(&job, c, end);
