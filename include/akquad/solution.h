@@ -56,9 +56,10 @@ AKQ_API akq_status akq_number_density(double m0, double m1, double v, double *n)
  * @param n,t The times: finite, not negative and ascending; they may repeat.
  * @param rtol The relative tolerance of each value, finite and positive.
  * @param[out] m0_t `m0_t[i]` is M0(t[i]). It must not overlap `t`. After #AKQ_ETOL it holds the
- * best values. After #AKQ_EGELATION or #AKQ_ERANGE the times that were reached keep their values,
- * and the message says if one of those missed the tolerance; the others are NaN. It is untouched
- * after #AKQ_EINVAL, and all NaN after any other failure.
+ * best values that any tolerance would give, and the message gives the worst of their errors. After
+ * #AKQ_EGELATION or #AKQ_ERANGE the times that were reached keep their values, and the message says
+ * if any of those missed the tolerance; the others are NaN. It is untouched after #AKQ_EINVAL, and
+ * all NaN after any other failure.
  * @return As akq_mean(), #AKQ_EGELATION, or #AKQ_EPROPERTY for a mean that is not positive or a
  * declared degree that is false.
  */

@@ -3,9 +3,10 @@
  *
  * 1. With a tenth of the kernel values, aim straight at the tolerance. While a pass misses it,
  *    repeat the pass as much more finely as it missed by. This finishes most kernels.
- * 2. If those are too few for a mean, or for all, start again from a rough pass, and refine by a
- * fixed factor until the tolerance is met or all values are spent. These passes are the same
- * whatever the tolerance, so a tight call has had all the results of a loose one.
+ * 2. If those are too few for a mean, or for all, start again from a rough pass. Aim each further
+ *    pass at the next power of ten, until the tolerance is met or all values are spent. These
+ * passes are the same whatever the tolerance, so a tight call has had all the results of a loose
+ * one.
  * 3. Return the pass whose worst error is least.
  *
  * The constants were tuned on tabulated cloud kernels. No error bound rests on them. */
@@ -29,9 +30,12 @@
 #define STEPWISE_EVALS (10 * AKQI_MAX_EVALS)
 #define STEPWISE_EVALS_A_MEAN (AKQI_MAX_EVALS / 5 * 2)
 
-/* Step 2's first tolerance, and the factor from each to the next. */
+/* The tolerance of the means in step 2's first pass, and the first error of M0 that it then aims
+ * at. */
 #define ROUGHEST_RTOL 1e-3
-#define REFINEMENT 5
+
+/* Each of its passes is finer by what the one before fell short of that aim, times STEP_MARGIN. */
+#define STEP_MARGIN 1.5
 
 typedef struct passes {
     akqi_mean_source source;
@@ -47,14 +51,16 @@ static bool has_values(akq_status status) {
     return status == AKQ_OK || status == AKQ_ETOL || akqi_ends_early(status);
 }
 
-/* A pass that got to the end, and whose means all met their tolerance, supersedes rougher ones
- * even where neither has an error bound. */
+/* A pass that got to the end is better than any that did not. Where the errors do not tell, or
+ * where the verdicts on gelation differ, the later pass is taken for the finer. */
 static bool is_better(const passes *p, akq_status status) {
-    if (!p->has_best || (status != AKQ_ETOL && (p->status == AKQ_ETOL || !p->source.has_missed))) {
-        return true;
+    if (!p->has_best || (status == AKQ_ETOL) != (p->status == AKQ_ETOL)) {
+        return !p->has_best || status != AKQ_ETOL;
     }
-    return status == AKQ_ETOL ? p->status == AKQ_ETOL && p->latest.next >= p->best->next
-                              : p->latest.worst_error <= p->best->worst_error;
+    if (status == AKQ_ETOL || status != p->status || p->latest.next != p->best->next) {
+        return status != AKQ_ETOL || p->latest.next >= p->best->next;
+    }
+    return p->best->is_gel_unclear || p->latest.worst_error <= p->best->worst_error;
 }
 
 /* Returns the pass's own status. */
@@ -97,18 +103,28 @@ static akq_status aim_at_tolerance(passes *p, double rtol) {
     return status;
 }
 
+/* The factor from one pass of step 2 to the next. */
+static double refinement(const akqi_outputs *best) {
+    if (!(best->worst_error < 1) || best->is_gel_unclear) {
+        return FIRST_MARGIN;
+    }
+    const double aim = fmin(pow(10, ceil(log10(best->worst_error)) - 1), ROUGHEST_RTOL);
+    return STEP_MARGIN * best->worst_error / aim;
+}
+
 static void refine_stepwise(passes *p, double rtol) {
-    double pass_rtol = ROUGHEST_RTOL * REFINEMENT;
-    akq_status status = AKQ_OK;
     p->source.most_evals = p->source.evals + STEPWISE_EVALS;
     p->source.evals_a_mean = STEPWISE_EVALS_A_MEAN;
     p->source.means = 0;
-    do {
-        pass_rtol = fmax(pass_rtol / REFINEMENT, AKQI_FINEST_MEAN_RTOL);
+    for (double pass_rtol = ROUGHEST_RTOL;;) {
         p->source.on_miss = p->status == AKQ_ETOL ? AKQI_GO_ON : AKQI_END_IF_OUT_OF_VALUES;
-        status = run_pass(
-            p, (akqi_time_accuracy){pass_rtol, fmin(FIRST_MARGIN * pass_rtol, ROUGHEST_RTOL)});
-    } while (is_worth_refining(p, status, rtol, pass_rtol));
+        const akqi_time_accuracy accuracy = {pass_rtol,
+                                             fmin(FIRST_MARGIN * pass_rtol, ROUGHEST_RTOL)};
+        if (!is_worth_refining(p, run_pass(p, accuracy), rtol, pass_rtol)) {
+            return;
+        }
+        pass_rtol = fmax(pass_rtol / refinement(&p->latest), AKQI_FINEST_MEAN_RTOL);
+    }
 }
 
 akq_status akqi_evolve_in_passes(const akq_kernel *kernel, double m1, double rtol,

@@ -21,8 +21,8 @@ enum { LEAST_DEGREE = 4, MOST_DEGREE = AKQI_CHEBYSHEV_MAX_DEGREE };
 /* The most kernel values for a rough mean. */
 #define ROUGH_EVALS (AKQI_MAX_EVALS / 10)
 
-/* A noisy kernel uses up whatever it is given. Once a mean has done so, a pass that must finish
- * gives each of the others this many, and half the limit of a single integration in all. */
+/* A noisy kernel uses up whatever it is given. Once a mean has done so, a pass that goes on gives
+ * each of the others this many, and half the limit of a single integration in all. */
 #define NOISY_EVALS (AKQI_MAX_EVALS / 64)
 
 static size_t smaller(size_t a, size_t b) {

@@ -1,4 +1,5 @@
 #include <stdbool.h>
+#include <stdlib.h>
 
 #include "support/harness.h"
 
@@ -312,6 +313,100 @@ START_TEST(a_narrow_feature_is_not_stepped_over) {
 }
 END_TEST
 
+static int undeclared(size_t n, const double *v, const double *w, double *beta, void *kernel) {
+    return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
+}
+
+/* A fall speed in three pieces times a bilinear table, while a cloud turns into rain. */
+START_TEST(a_table_that_declares_nothing_reaches_a_tolerance) {
+    const double t[] = {600, 1800, 3000};
+    double truth[COUNT(t)];
+    double m0_t[COUNT(t)];
+    akq_kernel *hall = named_kernel("hall");
+    akq_kernel *typed = NULL;
+    ASSERT_OK(akq_kernel_new_batch(undeclared, hall, &typed));
+    ASSERT_OK(akq_evolve(hall, 7e7, 1e-6, COUNT(t), t, 1e-4, truth));
+    ASSERT_OK(akq_evolve(typed, 7e7, 1e-6, COUNT(t), t, 1e-3, m0_t));
+    for (size_t i = 0; i < COUNT(t); i++) {
+        ASSERT_CLOSE(m0_t[i], truth[i], 9e-4);
+    }
+    akq_kernel_free(typed);
+    akq_kernel_free(hall);
+}
+END_TEST
+
+static double in_single_precision(double v, double w, void *data) {
+    (void)data;
+    return fmax(v, w) < 1e15 ? (float)(1 + v * w) : 1 + v * w;
+}
+
+/* As for gelation above. The error grows with the time, so the last is the worst. */
+START_TEST(a_tolerance_out_of_reach_gives_the_best_pass_and_its_worst_time) {
+    const double t[] = {0.1, 0.7, 1.4};
+    double m0_t[COUNT(t)];
+    akq_kernel *kernel = callback_kernel(in_single_precision, NULL);
+    ASSERT_OK(akq_evolve(kernel, 1, 1, COUNT(t), t, 1e-4, m0_t));
+    ASSERT_FAILS(akq_evolve(kernel, 1, 1, COUNT(t), t, 1e-12, m0_t), AKQ_ETOL,
+                 "t[2] = 1.4, may be off by ");
+    const double stated = strtod(strstr(akq_last_error(), "off by ") + strlen("off by "), NULL);
+    ASSERT_THAT(stated < 1e-4 && strstr(akq_last_error(), "single precision"), "%s",
+                akq_last_error());
+    for (size_t i = 0; i < COUNT(t); i++) {
+        ASSERT_CLOSE(m0_t[i], tan((acos(0) - t[i]) / 2), stated);
+    }
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+#define THIN 1e-4
+
+static double ratio_band(double v, double w, void *data) {
+    (void)data;
+    return 1 + (v > 3 * w && v < (3 + THIN) * w ? 1 / THIN : 0);
+}
+
+static double ratio_side(double v, double w, void *ratio) {
+    return v - *(double *)ratio * w;
+}
+
+/* Over exponentials v/w exceeds r with the probability 1/(1 + r), so the mean is a constant. */
+START_TEST(ratio_breaks_and_edges_are_honoured_with_or_without_a_degree) {
+    double ratios[] = {3, 3 + THIN};
+    akq_kernel *kernel = callback_kernel(ratio_band, NULL);
+    for (size_t k = 0; k < COUNT(ratios); k++) {
+        ASSERT_OK(_i % 2 == 0 ? akq_kernel_declare_ratio_break(kernel, ratios[k])
+                              : akq_kernel_declare_edge(kernel, ratio_side, &ratios[k]));
+    }
+    ASSERT_OK(_i < 2 ? akq_kernel_declare_degree(kernel, 0) : AKQ_OK);
+    double m0_t = 0;
+    ASSERT_OK(akq_evolve(kernel, 1, 1, 1, (double[]){2}, 1e-6, &m0_t));
+    ASSERT_CLOSE(m0_t, 1 / (2 + 1 / (4 * (4 + THIN))), 1e-6);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+static double only_within_range(double v, double w, void *data) {
+    (void)data;
+    ASSERT_THAT(fmin(v, w) >= 1e-30 && fmax(v, w) <= 2, "v = %g, w = %g", v, w);
+    return v + w;
+}
+
+/* With volumes capped at 2, the mean is 2u (1 - e^(-2/u)), so dt/ds = 1/(1 - e^(-2/u)). */
+START_TEST(a_range_is_honoured) {
+    akq_kernel *kernel = callback_kernel(only_within_range, NULL);
+    ASSERT_OK(akq_kernel_declare_degree(kernel, 1));
+    ASSERT_OK(akq_kernel_declare_range(kernel, 1e-30, 2));
+    double t = 0;
+    for (int i = 0; i < 10000; i++) {
+        t -= 2e-4 / expm1(-2 * exp(-2e-4 * (i + 0.5)));
+    }
+    double m0_t = 0;
+    ASSERT_OK(akq_evolve(kernel, 1, 1, 1, &t, 1e-6, &m0_t));
+    ASSERT_CLOSE(m0_t, exp(-2), 1e-6);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 START_TEST(bad_arguments_leave_the_output_alone) {
     akq_kernel *kernel = named_kernel("fuchs");
     double x[] = {5, 5};
@@ -338,5 +433,11 @@ SUITE(evolve, ON_BEST_ISA) {
     tcase_add_test(tests, a_mean_of_zero_changes_nothing);
     tcase_add_test(tests, a_bad_mean_fails_only_if_it_is_reached);
     tcase_add_test(tests, a_narrow_feature_is_not_stepped_over);
+    if (!is_thinned()) {
+        tcase_add_test(tests, a_table_that_declares_nothing_reaches_a_tolerance);
+        tcase_add_test(tests, a_tolerance_out_of_reach_gives_the_best_pass_and_its_worst_time);
+    }
+    add_long_loop(tests, ratio_breaks_and_edges_are_honoured_with_or_without_a_degree, 0, 4);
+    tcase_add_test(tests, a_range_is_honoured);
     tcase_add_test(tests, bad_arguments_leave_the_output_alone);
 }
