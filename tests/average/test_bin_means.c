@@ -187,6 +187,28 @@ START_TEST(an_undeclared_jump_is_met) {
 }
 END_TEST
 
+static int undeclared(size_t n, const double *v, const double *w, double *beta, void *kernel) {
+    return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
+}
+
+/* A table has small jumps, and peaks and dips of every width. */
+START_TEST(a_table_that_declares_nothing_is_met) {
+    double edge[BINS + 1];
+    double beta[2][BINS * BINS];
+    fill_edges(BINS, 4e-18, 3.4, edge);
+    akq_kernel *kernels[] = {named_kernel("hall"), NULL};
+    ASSERT_OK(akq_kernel_new_batch(undeclared, kernels[0], &kernels[1]));
+    ASSERT_OK(akq_kernel_declare_symmetric(kernels[1]));
+    ASSERT_OK(akq_bin_means(kernels[0], BINS, edge, BINS, edge, 1e-7, beta[0]));
+    ASSERT_OK(akq_bin_means(kernels[1], BINS, edge, BINS, edge, 1e-4, beta[1]));
+    for (size_t k = 0; k < COUNT(beta[0]); k++) {
+        ASSERT_CLOSE(beta[1][k], beta[0][k], 1e-4);
+    }
+    akq_kernel_free(kernels[1]);
+    akq_kernel_free(kernels[0]);
+}
+END_TEST
+
 static double thin_ratio_band(double v, double w) {
     const double ratio = fmax(v / w, w / v);
     return ratio > 3 && ratio < 3.00001;
@@ -297,6 +319,9 @@ SUITE(bin_means, ON_EVERY_ISA) {
 SUITE(bin_means_adaptive, ON_BEST_ISA) {
     tcase_add_test(tests, bins_may_be_of_any_width);
     add_long_loop(tests, an_undeclared_jump_is_met, 0, 2);
+    if (!is_thinned()) {
+        tcase_add_test(tests, a_table_that_declares_nothing_is_met);
+    }
     tcase_add_test(tests, ratio_breaks_bound_a_band_that_no_node_meets);
     tcase_add_test(tests, a_range_is_kept);
     tcase_add_test(tests, a_kernel_may_change_sign_or_be_undefined_on_the_diagonal);

@@ -25,6 +25,7 @@ typedef struct iteration {
     akqi_rect_matrix *matrix;
     const size_t *cell;
     size_t along; /* the axis of the inner lines */
+    double rtol;
     size_t line_samples;
     bool has_jumps, is_cut_short;
 } iteration;
@@ -49,7 +50,7 @@ static akq_status cut_line(const iteration *it, akqi_rect_line line) {
 static akq_status integrate_line(iteration *it, akqi_rect_line line) {
     akqi_rect_mesh *mesh = &it->work->inner;
     const akqi_rect_integrand f = {.rule = &it->matrix->line_rule,
-                                   .rtol = INNER_PART * it->matrix->rtol,
+                                   .rtol = INNER_PART * it->rtol,
                                    .most_samples = it->line_samples};
     AKQI_TRY(akqi_rect_integrate_line(it->matrix, line, f, mesh));
     it->has_jumps |= mesh->jumps.count > 0;
@@ -113,7 +114,7 @@ static akq_status integrate_in_order(iteration *it, size_t along, akqi_rect_mean
     const akqi_rect_integrand f = {.sample = sample_lines,
                                    .context = it,
                                    .rule = &it->matrix->line_rule,
-                                   .rtol = OUTER_PART * it->matrix->rtol,
+                                   .rtol = OUTER_PART * it->rtol,
                                    .most_samples = SIZE_MAX};
     AKQI_TRY(akqi_rect_integrate(&f, &it->work->outer));
     it->is_cut_short |= it->work->outer.is_cut_short;
@@ -143,11 +144,12 @@ static akq_status integrate_cell(iteration *it, akqi_rect_mean *mean) {
     return AKQ_OK;
 }
 
-akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], size_t allowed) {
+akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], double rtol,
+                             size_t allowed) {
     akqi_rect_matrix *matrix = work->ridges.matrix;
     const size_t entry = akqi_rect_entry(matrix, cell[0], cell[1]);
     const size_t line_samples = allowed / LINES_IN_ALLOWANCE + LEAST_LINE_SAMPLES;
-    iteration it = {.work = work, .matrix = matrix, .cell = cell};
+    iteration it = {.work = work, .matrix = matrix, .cell = cell, .rtol = rtol};
     it.line_samples = line_samples < MOST_LINE_SAMPLES ? line_samples : MOST_LINE_SAMPLES;
     matrix->most_evals = matrix->evals + allowed;
     matrix->needs[entry] = 0;
@@ -158,9 +160,9 @@ akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], si
     const double error = akqi_rect_relative_error(mean);
     if (isfinite(mean.value) && error <= matrix->error[entry]) {
         matrix->beta[entry] = mean.value;
-        matrix->error[entry] = status == AKQ_OK || error > matrix->rtol ? (float)error : INFINITY;
+        matrix->error[entry] = status == AKQ_OK || error > rtol ? (float)error : INFINITY;
     }
-    if (status == AKQ_ETOL || (it.is_cut_short && error > matrix->rtol)) {
+    if (status == AKQ_ETOL || ((it.is_cut_short || rtol > matrix->rtol) && error > matrix->rtol)) {
         matrix->needs[entry] |= AKQI_RECT_UNFINISHED;
     }
     return AKQ_OK;

@@ -11,7 +11,9 @@ typedef struct akqi_rect_workspace {
 } akqi_rect_workspace;
 
 /* Takes at most about `allowed` values, and stores the result if it is the cell's best so far. The
- * cell stays unfinished if more values would help, or if a new ridge has reopened it. */
-akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], size_t allowed);
+ * cell stays unfinished if more values, or the matrix's own tolerance, would help, or if a new
+ * ridge has reopened it. */
+akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], double rtol,
+                             size_t allowed);
 
 #endif

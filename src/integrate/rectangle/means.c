@@ -4,7 +4,9 @@
  * 2. Where a callback was rough, search the same nodes for thin regions, and follow each through
  *    all cells (ridge.c).
  * 3. Take an iterated integral over each unfinished cell, with an equal share of the values that
- * are left. Repeat for those that a new ridge has reopened, or that a larger share would help. */
+ * are left. Repeat for those that a new ridge has reopened, or that a larger share would help.
+ * 4. If some are still unfinished, bring them down through a series of looser tolerances, so that a
+ *    call that runs out of values has good ones. */
 #include "integrate/rectangle/means.h"
 
 #include <stdlib.h>
@@ -18,11 +20,14 @@
 #define FINEST_RTOL 2e-14
 #define LOOSEST_RTOL 1e-3
 
-/* The values that steps 2 and 3 may take. A curve passes through about as many cells as there are
- * rows and columns, so the limit grows with their number. A callback's ridges get 1/RIDGE_SHARE. */
-#define LEAST_VALUES ((size_t)18000000)
-#define VALUES_PER_BIN ((size_t)500000)
+/* Steps 2 to 4 may take this many values times the root of the number of rows and columns. A curve
+ * passes through about that number of cells, but the narrower they are, the fewer values each
+ * needs. A callback's ridges get 1/RIDGE_SHARE of them. */
+#define VALUES_UNIT 1e7
 enum { RIDGE_SHARE = 3 };
+
+/* The factor from each looser tolerance of step 4 to the next. */
+#define LOOSER_STEP 30
 
 static akq_status search_rough_cells(akqi_rect_workspace *work) {
     const akqi_rect_matrix *matrix = work->ridges.matrix;
@@ -37,41 +42,54 @@ static akq_status search_rough_cells(akqi_rect_workspace *work) {
     return AKQ_OK;
 }
 
-static size_t count_unfinished(const akqi_rect_matrix *matrix) {
-    size_t count = 0;
-    for (size_t entry = 0; entry < matrix->axis[0].bins * matrix->axis[1].bins; entry++) {
-        count += (matrix->needs[entry] & AKQI_RECT_UNFINISHED) != 0;
-    }
-    return count;
+static bool is_due(const akqi_rect_matrix *matrix, size_t entry, double rtol) {
+    return (matrix->needs[entry] & AKQI_RECT_UNFINISHED) && matrix->error[entry] > (float)rtol;
 }
 
-/* A new round is worth its values if there are new ridges, or if its shares are twice as large. */
-static akq_status finish_cells(akqi_rect_workspace *work, size_t allowed) {
+/* An equal share of the values up to a limit, for each cell that is due; 0 if none is. */
+static size_t share_of(const akqi_rect_matrix *matrix, double rtol, size_t limit) {
+    size_t count = 0;
+    for (size_t entry = 0; entry < matrix->axis[0].bins * matrix->axis[1].bins; entry++) {
+        count += is_due(matrix, entry, rtol);
+    }
+    return count > 0 && limit > matrix->evals ? (limit - matrix->evals) / count : 0;
+}
+
+/* Rounds over the cells that are due. Another is worth its values if there are new ridges, or if
+ * its shares are twice as large. */
+static akq_status run_rounds(akqi_rect_workspace *work, double rtol, size_t limit) {
     akqi_rect_matrix *matrix = work->ridges.matrix;
     const size_t columns = matrix->axis[1].bins;
-    const size_t limit = matrix->evals + allowed;
-    size_t share = 0;
-    size_t chords = work->ridges.all.count;
-    for (size_t count = count_unfinished(matrix); count > 0; count = count_unfinished(matrix)) {
-        const size_t new_share = (limit - matrix->evals) / count;
-        if (new_share <= 2 * share && chords == work->ridges.all.count) {
-            break;
-        }
-        share = new_share;
-        chords = work->ridges.all.count;
+    for (size_t share = share_of(matrix, rtol, limit); share > 0;) {
+        const size_t chords = work->ridges.all.count;
         for (size_t entry = 0; entry < matrix->axis[0].bins * columns; entry++) {
-            if ((matrix->needs[entry] & AKQI_RECT_UNFINISHED) && limit - matrix->evals >= share) {
-                AKQI_TRY(
-                    akqi_rect_iterate(work, (size_t[]){entry / columns, entry % columns}, share));
+            if (is_due(matrix, entry, rtol) && matrix->evals + share <= limit) {
+                AKQI_TRY(akqi_rect_iterate(work, (size_t[]){entry / columns, entry % columns}, rtol,
+                                           share));
             }
         }
+        const size_t next = share_of(matrix, rtol, limit);
+        share = next > 2 * share || work->ridges.all.count > chords ? next : 0;
+    }
+    return AKQ_OK;
+}
+
+/* Step 3 has two thirds of the values, and step 4 the rest. */
+static akq_status finish_cells(akqi_rect_workspace *work, size_t allowed) {
+    const akqi_rect_matrix *matrix = work->ridges.matrix;
+    const size_t limit = matrix->evals + allowed;
+    AKQI_TRY(run_rounds(work, matrix->rtol, limit - allowed / 3));
+    const bool are_any_left = share_of(matrix, matrix->rtol, limit) > 0;
+    for (double rtol = LOOSEST_RTOL * LOOSER_STEP; are_any_left && rtol > matrix->rtol;) {
+        rtol = fmax(rtol / LOOSER_STEP, matrix->rtol);
+        AKQI_TRY(run_rounds(work, rtol, limit));
     }
     return AKQ_OK;
 }
 
 static akq_status refine(akqi_rect_matrix *matrix, bool *is_incomplete) {
-    const size_t by_bins = VALUES_PER_BIN * (matrix->axis[0].bins + matrix->axis[1].bins);
-    const size_t allowed = by_bins > LEAST_VALUES ? by_bins : LEAST_VALUES;
+    const size_t allowed =
+        (size_t)(VALUES_UNIT * sqrt((double)(matrix->axis[0].bins + matrix->axis[1].bins)));
     const size_t for_ridges = matrix->has_callback ? allowed / RIDGE_SHARE : 0;
     akqi_rect_workspace work = {.ridges = {.matrix = matrix, .evals_left = for_ridges}};
     akq_status status = matrix->has_callback ? search_rough_cells(&work) : AKQ_OK;

@@ -189,6 +189,10 @@ static double least_prominence(const akqi_rect_matrix *matrix, const akqi_rect_m
            (mesh->is_cut_short ? ERROR_FACTOR * mesh->mean.error : 0) + DBL_MIN;
 }
 
+static double probe_radius(const akqi_rect_matrix *matrix, const akqi_rect_peak *peak) {
+    return fmin(PROBE_WIDTHS * peak->width, REACH * narrow_width(matrix));
+}
+
 /* Takes a point whose peak is expected at its `top`, and measures the nearest one like it. */
 static akq_status probe(akqi_rect_ridges *ridges, size_t along, double radius, ridge_point *point,
                         bool *is_found) {
@@ -240,7 +244,7 @@ static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_p
         ridge_point next = {last.held + direction * step, last.peak};
         const double predicted = next.peak.top = last.peak.centre + slope * step;
         bool is_found = false;
-        AKQI_TRY(probe(ridges, along, PROBE_WIDTHS * last.peak.width, &next, &is_found));
+        AKQI_TRY(probe(ridges, along, probe_radius(matrix, &last.peak), &next, &is_found));
         const double miss =
             fabs(next.peak.centre - predicted) / fmin(last.peak.width, next.peak.width);
         if (!is_found || !(miss <= 1)) {
@@ -268,6 +272,24 @@ static bool is_on_a_ridge(const akqi_rect_ridges *ridges, size_t along, const ri
     return false;
 }
 
+/* Whether a peak reaches beyond the end of its line, toward a ridge that it may be the flank of. */
+static bool is_flank_of_ridge(const akqi_rect_ridges *ridges, size_t along,
+                              const ridge_point *point) {
+    const akqi_rect_peak *peak = &point->peak;
+    const size_t bin = ridges->cell[along];
+    const double beyond[] = {
+        log_of_edge(ridges->matrix, along, bin) - peak->centre + peak->width / 2,
+        peak->centre + peak->width / 2 - log_of_edge(ridges->matrix, along, bin + 1)};
+    for (size_t i = 0; i < ridges->near.count; i++) {
+        const double offset = chord_crossing(&ridges->near.item[i], along, point->held) - peak->top;
+        if (fabs(offset) < narrow_width(ridges->matrix) && beyond[offset > 0] > LEAST_LENGTH &&
+            ridges->near.item[i].along == along) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Whether both sides of a peak are cuts that the line began with, so that every line finds it. */
 static bool is_between_cuts(const akqi_rect_mesh *mesh, const akqi_rect_peak *peak) {
     const double slack = PROBE_PART * peak->width + LEAST_LENGTH;
@@ -287,8 +309,8 @@ static bool may_start(const akqi_rect_profile *profile, const akqi_rect_peak *pe
     return peak->prominence * peak->width > least_area && peak->clearance > CLEARANCE * peak->width;
 }
 
-/* A peak that the first probe does not confirm, or that leads nowhere, was the line's own: the
- * slope beside a jump, say, seen over a short reach. */
+/* A peak that a wide probe and a close one do not confirm, or that leads nowhere, was the line's
+ * own: the slope beside a jump, say, seen over a short reach. */
 static akq_status follow(akqi_rect_ridges *ridges, size_t along, ridge_point start) {
     const double top = start.peak.top;
     start.peak.width *= PROBE_PART; /* the line knows it only to its own tolerance */
@@ -296,6 +318,11 @@ static akq_status follow(akqi_rect_ridges *ridges, size_t along, ridge_point sta
     AKQI_TRY(probe(ridges, along, REACH * narrow_width(ridges->matrix), &start, &is_found));
     if (!is_found || fabs(start.peak.centre - top) > start.peak.width ||
         !may_start(&ridges->profile, &start.peak) || is_on_a_ridge(ridges, along, &start)) {
+        return AKQ_OK;
+    }
+    start.peak.top = start.peak.centre;
+    AKQI_TRY(probe(ridges, along, probe_radius(ridges->matrix, &start.peak), &start, &is_found));
+    if (!is_found || is_on_a_ridge(ridges, along, &start)) {
         return AKQ_OK;
     }
     ridge_point end[] = {start, start};
@@ -341,7 +368,8 @@ static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
     ridge_point start = {.held = log(line.held)};
     for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
         if (may_start(&ridges->profile, &start.peak) &&
-            !is_on_a_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
+            !is_on_a_ridge(ridges, line.along, &start) &&
+            !is_flank_of_ridge(ridges, line.along, &start) && !is_between_cuts(mesh, &start.peak)) {
             AKQI_TRY(follow(ridges, line.along, start));
         }
     }
