@@ -59,15 +59,14 @@ static akqi_traits free_molecule_traits(const double *parameter) {
                          .growth = 2.0 / 3};
 }
 
-#define HAS_STICKING [STICKING] = &akqi_sticking
-
 AKQI_ENTRY(continuum, .parameters = {AKQI_HAS_GAS}, .traits = continuum_traits);
 AKQI_ENTRY(free_molecule,
-           .parameters = {AKQI_HAS(AKQI_TEMPERATURE), AKQI_HAS_DENSITIES, HAS_STICKING},
+           .parameters = {AKQI_HAS(AKQI_TEMPERATURE),
+                          AKQI_HAS_DENSITIES, [STICKING] = &akqi_sticking},
            .traits = free_molecule_traits);
-AKQI_ENTRY(fuchs, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, HAS_STICKING},
+AKQI_ENTRY(fuchs, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, [STICKING] = &akqi_sticking},
            .traits = transition_traits);
-AKQI_ENTRY(harmonic, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, HAS_STICKING},
+AKQI_ENTRY(harmonic, .parameters = {AKQI_HAS_GAS, AKQI_HAS_DENSITIES, [STICKING] = &akqi_sticking},
            .traits = transition_traits);
 
 #endif

@@ -42,6 +42,7 @@ extern const akqi_parameter akqi_common_parameters[AKQI_OWN_SLOT];
 extern const akqi_parameter akqi_sticking, akqi_dissipation, akqi_surface_tension;
 
 /* Initialisers for an entry's `parameters`. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): a designator takes none */
 #define AKQI_HAS(slot) [slot] = &akqi_common_parameters[slot]
 #define AKQI_HAS_GAS                                                                               \
     AKQI_HAS(AKQI_TEMPERATURE), AKQI_HAS(AKQI_PRESSURE), AKQI_HAS(AKQI_VISCOSITY),                 \

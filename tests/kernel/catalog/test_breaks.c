@@ -258,7 +258,7 @@ static long double over_panels(const problem *p, const akq_rule *rule, const mod
         const double whole = log(all->at[i] / all->at[i - 1]);
         const int parts = (int)ceil(whole / m->panel);
         for (int part = 0; part < parts; part++) {
-            double at[MOST_POINTS];
+            double at[MOST_POINTS] = {0};
             double weight[MOST_POINTS];
             for (size_t j = 0; j < n; j++) {
                 at[j] = all->at[i - 1] *

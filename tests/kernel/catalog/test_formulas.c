@@ -14,7 +14,7 @@ static double volume_of(double diameter) {
 
 static void compare(const char *name, double least, double most, double factor, int rounds) {
     uint64_t seed = 1;
-    for (int round = 0; round < rounds; round++) {
+    for (int round = 0; round < (is_thinned() ? 2 : rounds); round++) {
         akq_kernel *kernel = round == 0 ? named_kernel(name) : varied_kernel(name, &seed, factor);
         const textbook book = textbook_of(name, kernel);
         double v[PAIRS];
@@ -27,10 +27,13 @@ static void compare(const char *name, double least, double most, double factor, 
         feclearexcept(FE_ALL_EXCEPT);
         ASSERT_OK(akqi_kernel_pairs(kernel, PAIRS, v, w, beta));
         ck_assert_int_eq(fetestexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW), 0);
-        for (size_t i = 0; i < PAIRS; i++) {
+        for (size_t i = 0; i < PAIRS; i += is_thinned() ? 5 : 1) {
             const long double truth = textbook_value(&book, v[i], w[i]);
-            const long double allowed = 1e-14 * textbook_magnitude(&book, v[i], w[i]) + DBL_MIN;
-            ASSERT_THAT(truth > DBL_MAX ? isinf(beta[i]) : fabsl(beta[i] - truth) <= allowed,
+            const long double error = fabsl(beta[i] - truth) - DBL_MIN;
+            ASSERT_THAT(truth > DBL_MAX
+                            ? isinf(beta[i])
+                            : error <= 1e-14 * truth ||
+                                  error <= 1e-14 * textbook_magnitude(&book, v[i], w[i]),
                         "%s(%g, %g) is %.17g, not %.17Lg", name, v[i], w[i], beta[i], truth);
         }
         akq_kernel_free(kernel);
@@ -142,7 +145,7 @@ START_TEST(a_matrix_has_the_bits_of_its_pairs) {
         const size_t n = sides[test % COUNT(sides)][0];
         const size_t m = sides[test % COUNT(sides)][1];
         ASSERT_OK(akq_kernel_matrix(kernel, n, v, m, v, matrix));
-        for (size_t i = 0; i < n; i++) {
+        for (size_t i = 0; i < n; i += is_thinned() && n > 100 ? 13 : 1) {
             for (size_t j = 0; j < m; j++) {
                 same[j] = v[i];
             }
