@@ -51,7 +51,11 @@ LANES_INLINE void cell_pairs(const constants k, const akqi_cell_job job, pair_st
 }
 
 #if defined(AKQI_BUILD_SINGLE)
-#define DEFINE_EVALUATE(name, prepare, each, both)
+/* It only names the steps, since nothing else in this build uses those of an edge. */
+#define DEFINE_EVALUATE(name, prepare, each, both)                                                 \
+    __attribute__((unused)) static void name##_evaluate(void) {                                    \
+        (void)(prepare), (void)(each), (void)(both);                                               \
+    }
 #define EVALUATE_MEMBER(name) .evaluate = NULL
 #else
 #define DEFINE_EVALUATE(name, prepare, each, both)                                                 \
