@@ -38,7 +38,7 @@ typedef struct powers {
 
 /* (v + w)^k - w^k, or with `is_net`, that less v^k. No difference in it cancels for v ≪ w. */
 LANES_INLINE lanes change_of(const change_lanes *change, powers v, powers w, bool is_net) {
-    const lanes t = lanes_min(v.volume * w.inverse, w.volume * v.inverse);
+    const lanes t = lanes_min(v.volume, w.volume) * lanes_min(v.inverse, w.inverse);
     const lanes larger = lanes_max(v.power, w.power);
     const lanes rest = is_net ? lanes_of(0) - lanes_min(v.power, w.power) : larger - w.power;
     return lanes_fma(larger * t, change_at(change, t), rest);

@@ -67,7 +67,7 @@ LANES_INLINE lanes sum_triangle(const tile *part, const exponent *k, const chang
     lanes factor[AKQI_SMALL_RULE_MAX];
     for (size_t j = part->top; j < n; j++) {
         inverse[j] = inverse_volume(node[j]);
-        factor[j] = weight[j] * power_of(k, node[j]);
+        factor[j] = weight[j] * power_of(k, node[j]) * inverse[j];
     }
     lanes total = lanes_of(0);
     for (size_t i = part->top; i < part->top + part->rows; i++) {
@@ -75,9 +75,9 @@ LANES_INLINE lanes sum_triangle(const tile *part, const exponent *k, const chang
         lanes sum = lanes_of(0);
         for (size_t j = i; j < n; j++) {
             const lanes t = volume * inverse[j];
-            sum = lanes_fma((factor[j] * t) * *beta++, change_at(&change, t), sum);
+            sum = lanes_fma(factor[j] * *beta++, change_at(&change, t), sum);
         }
-        total = lanes_fma(sum, weight[i], total);
+        total = lanes_fma(sum * volume, weight[i], total);
     }
     return total;
 }

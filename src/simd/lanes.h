@@ -35,14 +35,14 @@
 #include "simd/lanes_math.h"
 #endif
 
-/* For normal x > 0 and b ≠ 0. In single precision these two and lanes_rsqrt may be off by 4e-4, so
- * no result of theirs may go into a difference. */
+/* √x and a + √x, for normal x > 0. In single precision these two and lanes_rsqrt may be off by
+ * 4e-4, so no result of theirs may go into a difference. */
 LANES_INLINE lanes lanes_fast_sqrt(lanes x) {
     return lanes_sqrt(x);
 }
 
-LANES_INLINE lanes lanes_fast_divide(lanes a, lanes b) {
-    return a / b;
+LANES_INLINE lanes lanes_add_sqrt(lanes a, lanes x) {
+    return a + lanes_sqrt(x);
 }
 
 /* Whether the next LANES doubles all lie strictly between least and most. */

@@ -46,13 +46,9 @@ LANES_INLINE unsigned lanes_mask_bits(lanes_mask mask) {
     return mask;
 }
 
-/* The instructions' estimates, which are within 6e-5. */
+/* The instruction's estimate, which is within 6e-5. */
 LANES_INLINE lanes lanes_rsqrt(lanes x) {
     return _mm512_rsqrt14_ps(x);
-}
-
-LANES_INLINE lanes lanes_fast_divide(lanes a, lanes b) {
-    return a * _mm512_rcp14_ps(b);
 }
 
 #else
@@ -95,14 +91,9 @@ LANES_INLINE unsigned lanes_mask_bits(lanes_mask mask) {
     return (unsigned)_mm256_movemask_ps(mask);
 }
 
-/* The instruction's estimate, which is within 4e-4 and differs between makers of processors. The
- * divider is free meanwhile, so the quotient is exact. */
+/* The instruction's estimate, which is within 4e-4 and differs between makers of processors. */
 LANES_INLINE lanes lanes_rsqrt(lanes x) {
     return _mm256_rsqrt_ps(x);
-}
-
-LANES_INLINE lanes lanes_fast_divide(lanes a, lanes b) {
-    return a / b;
 }
 
 #endif
@@ -152,6 +143,10 @@ LANES_INLINE lanes lanes_sqrt(lanes x) {
 
 LANES_INLINE lanes lanes_fast_sqrt(lanes x) {
     return x * lanes_rsqrt(x);
+}
+
+LANES_INLINE lanes lanes_add_sqrt(lanes a, lanes x) {
+    return lanes_fma(x, lanes_rsqrt(x), a);
 }
 
 LANES_INLINE bool lanes_any(lanes_mask mask) {

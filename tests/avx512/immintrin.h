@@ -168,10 +168,6 @@ static inline __m512 _mm512_rsqrt14_ps(__m512 x) {
     LANEWISE((float)rough_rsqrt(x[i]));
 }
 
-static inline __m512 _mm512_rcp14_ps(__m512 x) {
-    LANEWISE((float)(rough_rsqrt((double)x[i] * x[i]) * __builtin_copysign(1, x[i])));
-}
-
 static inline __mmask16 _mm512_cmp_ps_mask(__m512 a, __m512 b, int predicate) {
     if (predicate != _CMP_LT_OQ) {
         __builtin_trap();

@@ -37,8 +37,8 @@ LANES_INLINE lanes aggregate(const constants *k, particle a, particle b) {
     (void)k;
     const lanes s = a.size + b.size;
     const lanes diffusive = (a.diffusion + b.diffusion) * (s + lanes_fast_sqrt(a.reach + b.reach));
-    const lanes ratio = lanes_fast_divide(diffusive, s) * lanes_rsqrt(a.flight + b.flight);
-    return diffusive * lanes_fast_divide(s, s + ratio);
+    const lanes ratio = diffusive / s * lanes_rsqrt(a.flight + b.flight);
+    return diffusive * (s / (s + ratio));
 }
 
 AKQI_FORMULA(aggregate, follow_air, of_primaries, cluster, aggregate);

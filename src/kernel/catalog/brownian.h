@@ -42,8 +42,7 @@ LANES_INLINE lanes twice_fuchs_distance(lanes d, lanes l) {
     const lanes hypotenuse = lanes_fast_sqrt(lanes_fma(l, l, d * d));
     const lanes p = d + hypotenuse;
     const lanes bracket = lanes_fma(lanes_of(2), hypotenuse, lanes_fma(lanes_of(4), l, d));
-    return lanes_fast_divide((l * lanes_of(2.0 / 3)) * lanes_fma(bracket, p, -(d * l)),
-                             p * (p + l));
+    return (l * lanes_of(2.0 / 3)) * lanes_fma(bracket, p, -(d * l)) / (p * (p + l));
 }
 
 /* The volume gives the mass alone, so the size may be that of an aggregate. */
@@ -51,8 +50,7 @@ LANES_INLINE diffusing diffusing_of(const brownian_gas *k, sphere one) {
     const lanes diffusion = (k->diffusion * one.inverse) * slip_factor(&k->slip, one);
     const lanes path = diffusion * lanes_fast_sqrt(k->inertia * one.volume);
     const lanes reach = twice_fuchs_distance(one.size, path);
-    return (diffusing){one.size, diffusion, lanes_fast_divide(k->flight, one.volume),
-                       reach * reach};
+    return (diffusing){one.size, diffusion, k->flight / one.volume, reach * reach};
 }
 
 LANES_INLINE lanes continuum_rate(diffusing a, diffusing b) {
@@ -68,12 +66,11 @@ LANES_INLINE lanes free_molecule_rate(diffusing a, diffusing b) {
 LANES_INLINE lanes in_series(diffusing a, diffusing b, lanes diameter) {
     const lanes s = a.size + b.size;
     const lanes diffusive = (a.diffusion + b.diffusion) * diameter;
-    return lanes_fast_divide(diffusive * (s * s),
-                             lanes_fma(diffusive, lanes_rsqrt(a.flight + b.flight), s * s));
+    return diffusive * (s * s) / lanes_fma(diffusive, lanes_rsqrt(a.flight + b.flight), s * s);
 }
 
 LANES_INLINE lanes fuchs_rate(diffusing a, diffusing b) {
-    return in_series(a, b, (a.size + b.size) + lanes_fast_sqrt(a.reach + b.reach));
+    return in_series(a, b, lanes_add_sqrt(a.size + b.size, a.reach + b.reach));
 }
 
 /* Of a kernel that is free-molecule for small spheres and continuum for large ones. Without slip,
