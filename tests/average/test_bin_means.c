@@ -159,7 +159,7 @@ START_TEST(a_smooth_symmetric_callback_takes_one_triangle_of_few_values) {
     akq_kernel *kernel = callback_kernel(count_value, &sum);
     ASSERT_OK(akq_kernel_declare_symmetric(kernel));
     ASSERT_OK(akq_bin_means(kernel, MANY, edge, MANY, edge, 1e-6, beta));
-    ck_assert_uint_lt(sum.evals, 30 * MANY * MANY);
+    ck_assert_uint_lt(sum.evals, (size_t)30 * MANY * MANY);
     ASSERT_CLOSE(beta[70 * MANY + 3], mean_volume(edge + 70) + mean_volume(edge + 3), 1e-6);
     akq_kernel_free(kernel);
 }
@@ -206,6 +206,40 @@ START_TEST(a_table_that_declares_nothing_is_met) {
     }
     akq_kernel_free(kernels[1]);
     akq_kernel_free(kernels[0]);
+}
+END_TEST
+
+typedef struct stripe {
+    double centre;
+    size_t hits;
+} stripe;
+
+/* A tent of half-width 1e-3 in ln v, whatever w. */
+static double striped(double v, double w, void *data) {
+    stripe *self = data;
+    const double height = fmax(1 - fabs(log(v) - self->centre) * 1e3, 0);
+    self->hits += height > 0.1;
+    return 1 / cbrt(w) + height;
+}
+
+/* Some of these stripes are met only by the outer integral of one cell. */
+START_TEST(a_stripe_along_an_axis_is_followed_from_whichever_sample_met_it) {
+    const double v[] = {1, 1.15};
+    const double w[] = {0.9, 1.03, 1.1, 1.25, 1.4};
+    int met = 0;
+    for (int k = 2; k < 138; k += is_thinned() ? 5 : 1) {
+        stripe band = {1e-3 * k, 0};
+        akq_kernel *kernel = callback_kernel(striped, &band);
+        double beta[COUNT(w) - 1];
+        ASSERT_OK(akq_bin_means(kernel, 1, v, COUNT(beta), w, 1e-6, beta));
+        for (size_t j = 0; j < COUNT(beta) && band.hits > 0; j++, met++) {
+            const long double background =
+                3 * (1 / cbrtl(w[j]) - 1 / cbrtl(w[j + 1])) / width_of(w + j);
+            ASSERT_CLOSE(beta[j], background + 1e-3L / width_of(v), 1e-6);
+        }
+        akq_kernel_free(kernel);
+    }
+    ck_assert_int_gt(met, 0);
 }
 END_TEST
 
@@ -271,8 +305,8 @@ static double in_single_precision(double v, double w) {
 }
 
 START_TEST(a_tolerance_out_of_reach_leaves_the_best_values) {
-    const double edge[] = {1, 1.5, 2};
-    counted sum = {in_single_precision, 1, 2, 0};
+    const double edge[] = {1, 1.1, 1.2};
+    counted sum = {in_single_precision, 1, 1.2, 0};
     akq_kernel *kernels[] = {named_kernel("additive"), callback_kernel(count_value, &sum)};
     double beta[2];
     ASSERT_FAILS(akq_bin_means(kernels[0], 2, edge, 1, edge, 1e-17, beta), AKQ_ETOL, "off by");
@@ -322,6 +356,7 @@ SUITE(bin_means_adaptive, ON_BEST_ISA) {
     if (!is_thinned()) {
         tcase_add_test(tests, a_table_that_declares_nothing_is_met);
     }
+    tcase_add_test(tests, a_stripe_along_an_axis_is_followed_from_whichever_sample_met_it);
     tcase_add_test(tests, ratio_breaks_bound_a_band_that_no_node_meets);
     tcase_add_test(tests, a_range_is_kept);
     tcase_add_test(tests, a_kernel_may_change_sign_or_be_undefined_on_the_diagonal);

@@ -135,17 +135,17 @@ static bool is_in_many_pieces(const char *name) {
 subject make_subject(int index, conduct *how) {
     switch (index) {
     case SCALAR_SUBJECT:
-        return (subject){"scalar v + w", true, callback_kernel(scalar_sum, how), false};
+        return (subject){"scalar v + w", true, false, callback_kernel(scalar_sum, how)};
     case BATCH_SUBJECT:
-        return (subject){"batch v + w", true, batch_kernel(how), false};
+        return (subject){"batch v + w", true, false, batch_kernel(how)};
     case SUM_SUBJECT:
-        return (subject){"sum with breaks", true, sum_of_halves(how), false};
+        return (subject){"sum with breaks", true, false, sum_of_halves(how)};
     case KINKED_SUBJECT:
-        return (subject){"kinked callback", false, callback_kernel(kinked, NULL), false};
+        return (subject){"kinked callback", false, false, callback_kernel(kinked, NULL)};
     default: {
         const char *name = akq_catalog_name((size_t)(index - FIRST_OF_CATALOG));
-        return (subject){name, strcmp(name, "additive") == 0, named_kernel(name),
-                         is_in_many_pieces(name)};
+        return (subject){name, strcmp(name, "additive") == 0, is_in_many_pieces(name),
+                         named_kernel(name)};
     }
     }
 }

@@ -26,8 +26,8 @@ bool deliver(conduct *how, double truth, double *value);
 typedef struct subject {
     const char *name;
     bool is_additive; /* it equals v + w */
+    bool is_costly;   /* a catalog kernel in many pieces, whose integrals take many times as long */
     akq_kernel *kernel;
-    bool is_costly; /* a catalog kernel in many pieces, whose integrals take many times as long */
 } subject;
 
 /* The first subjects are forms of v + w, and those that take a conduct lead. The whole catalog

@@ -71,7 +71,7 @@ static void apply_rule(const integration *job, akqi_rect_panel *panel) {
 /* Samples `count` new panels after the mesh's last, but for `known` nodes at each end. */
 static akq_status evaluate(integration *job, size_t count, size_t known) {
     const size_t size = job->f->rule->size - 2 * known;
-    const size_t batch = AKQI_RECT_MOST_SAMPLES / size;
+    const size_t batch = AKQI_RECT_MOST_SAMPLES / NODES;
     for (size_t done = 0; done < count; done += batch) {
         akqi_rect_panel *panel = job->mesh->panel + job->mesh->count + done;
         const size_t panels = count - done < batch ? count - done : batch;
@@ -294,8 +294,8 @@ akq_status akqi_rect_integrate(const akqi_rect_integrand *f, akqi_rect_mesh *mes
     mesh->is_refined = mesh->is_cut_short = false;
     AKQI_TRY(start(&job));
     job.samples = 0;
-    for (double largest = add_up(&job); largest > 0 && !mesh->is_cut_short;
-         largest = add_up(&job)) {
+    double largest = add_up(&job);
+    while (largest > 0 && !mesh->is_cut_short) {
         mesh->is_refined = true;
         for (size_t i = 0, count = mesh->count; i < count && !mesh->is_cut_short; i++) {
             if (!mesh->panel[i].is_final && mesh->panel[i].part.error >= largest / ROUND_RANGE) {
@@ -305,6 +305,7 @@ akq_status akqi_rect_integrate(const akqi_rect_integrand *f, akqi_rect_mesh *mes
                 AKQI_TRY(mesh->is_cut_short ? AKQ_OK : status);
             }
         }
+        largest = add_up(&job);
     }
     return AKQ_OK;
 }

@@ -4,7 +4,8 @@
  * 1. Cut each line at the diagonal, at the declared curves and at the ridges.
  * 2. Cut the outer integral wherever one of those, or a jump, crosses a side of the cell or a
  * break; where an edge turns back or meets another curve; and where a ridge stops.
- * 3. Integrate. A narrow peak on any line of a callback starts a new ridge.
+ * 3. Integrate. For a callback, a narrow peak on any line, or in the outer integrand, starts a new
+ * ridge.
  * 4. If there were jumps that nothing declared, integrate in the other order too. Its lines meet
  * the tips that the first could not, and the two results must agree. */
 #include "integrate/rectangle/iterated.h"
@@ -17,8 +18,9 @@
 #define INNER_PART 0.125
 #define OUTER_PART 0.9
 
-/* One line may take this share of the cell's values, since a noisy kernel uses up any number. */
-enum { LINES_IN_ALLOWANCE = 100, LEAST_LINE_SAMPLES = 100, MOST_LINE_SAMPLES = 20000 };
+/* A noisy kernel uses up any number of values. So a line's refinement may take 1/LINES_IN_ALLOWANCE
+ * of the cell's, and no more than some 20 kinks need in each segment. */
+enum { LINES_IN_ALLOWANCE = 100, LEAST_LINE_SAMPLES = 100, MOST_SEGMENT_SAMPLES = 4000 };
 
 typedef struct iteration {
     akqi_rect_workspace *work;
@@ -42,16 +44,19 @@ static akq_status cut_line(const iteration *it, akqi_rect_line line) {
     uint64_t pattern = 0;
     akqi_rect_list *cuts = &it->work->inner.cuts;
     AKQI_TRY(akqi_rect_declared_cuts(it->matrix, line, it->cell[line.along], cuts, &pattern));
-    return akqi_rect_ridge_cuts(&it->work->ridges, line, cuts);
+    return akqi_rect_ridge_cuts(&it->work->ridges.chords, line, cuts);
 }
 
 /* Integrates a line that has been cut. AKQ_ETOL also ends an attempt that a new ridge has outdated.
  */
 static akq_status integrate_line(iteration *it, akqi_rect_line line) {
     akqi_rect_mesh *mesh = &it->work->inner;
+    const size_t *segment = it->matrix->axis[line.along].first + it->cell[line.along];
+    const size_t most = MOST_SEGMENT_SAMPLES * (segment[1] - segment[0]);
     const akqi_rect_integrand f = {.rule = &it->matrix->line_rule,
                                    .rtol = INNER_PART * it->rtol,
-                                   .most_samples = it->line_samples};
+                                   .most_samples =
+                                       it->line_samples < most ? it->line_samples : most};
     AKQI_TRY(akqi_rect_integrate_line(it->matrix, line, f, mesh));
     it->has_jumps |= mesh->jumps.count > 0;
     it->is_cut_short |= mesh->is_cut_short;
@@ -105,7 +110,30 @@ static akq_status cut_outer(iteration *it) {
         AKQI_TRY(akqi_rect_cut_at_intersections(it->matrix, it->along, bin, &it->work->inner.cuts,
                                                 cuts));
     }
-    return akqi_rect_ridge_ends(&it->work->ridges, 1 - it->along, cuts);
+    return akqi_rect_ridge_ends(&it->work->ridges.chords, 1 - it->along, cuts);
+}
+
+/* A thin region that runs along the inner lines is no peak on them, but it is one of their means.
+ * Lines across them that are cut there will start its ridge. */
+static akq_status follow_outer_peaks(iteration *it) {
+    akqi_rect_workspace *work = it->work;
+    const akqi_rect_rule *rule = &it->matrix->line_rule;
+    const akqi_rect_axis *axis = &it->matrix->axis[it->along];
+    const size_t *segment = axis->first + it->cell[it->along];
+    akqi_rect_list *peaks = &work->outer_peaks;
+    peaks->count = 0;
+    AKQI_TRY(akqi_rect_peak_cuts(&work->ridges, 1 - it->along, &work->outer, peaks));
+    for (size_t s = segment[0]; s < segment[1] && peaks->count > 0; s++) {
+        double held[AKQI_RECT_MOST_NODES];
+        akqi_rect_place_nodes(rule, axis->end.item[s], axis->end.item[s + 1], 1, held);
+        for (size_t i = 0; i < rule->size; i++) {
+            const akqi_rect_line line = {1 - it->along, held[i]};
+            AKQI_TRY(cut_line(it, line));
+            AKQI_TRY(akqi_rect_append(&work->inner.cuts, peaks->count, peaks->item));
+            AKQI_TRY(integrate_line(it, line));
+        }
+    }
+    return AKQ_OK;
 }
 
 static akq_status integrate_in_order(iteration *it, size_t along, akqi_rect_mean *mean) {
@@ -119,7 +147,10 @@ static akq_status integrate_in_order(iteration *it, size_t along, akqi_rect_mean
     AKQI_TRY(akqi_rect_integrate(&f, &it->work->outer));
     it->is_cut_short |= it->work->outer.is_cut_short;
     *mean = it->work->outer.mean;
-    return is_reopened(it) ? AKQ_ETOL : AKQ_OK;
+    if (is_reopened(it)) {
+        return AKQ_ETOL;
+    }
+    return it->matrix->has_callback && it->work->outer.is_refined ? follow_outer_peaks(it) : AKQ_OK;
 }
 
 /* The better of two results, with an error that covers any disagreement between them. */
@@ -136,7 +167,7 @@ static akqi_rect_mean reconcile(akqi_rect_mean a, akqi_rect_mean b) {
 static akq_status integrate_cell(iteration *it, akqi_rect_mean *mean) {
     AKQI_TRY(akqi_rect_ridges_enter(&it->work->ridges, it->cell));
     AKQI_TRY(integrate_in_order(it, 1, mean));
-    if (it->matrix->has_callback && (it->has_jumps || it->work->ridges.near.count > 0)) {
+    if (it->matrix->has_callback && (it->has_jumps || it->work->ridges.chords.near.count > 0)) {
         akqi_rect_mean other;
         AKQI_TRY(integrate_in_order(it, 0, &other));
         *mean = reconcile(*mean, other);
@@ -148,9 +179,8 @@ akq_status akqi_rect_iterate(akqi_rect_workspace *work, const size_t cell[2], do
                              size_t allowed) {
     akqi_rect_matrix *matrix = work->ridges.matrix;
     const size_t entry = akqi_rect_entry(matrix, cell[0], cell[1]);
-    const size_t line_samples = allowed / LINES_IN_ALLOWANCE + LEAST_LINE_SAMPLES;
     iteration it = {.work = work, .matrix = matrix, .cell = cell, .rtol = rtol};
-    it.line_samples = line_samples < MOST_LINE_SAMPLES ? line_samples : MOST_LINE_SAMPLES;
+    it.line_samples = allowed / LINES_IN_ALLOWANCE + LEAST_LINE_SAMPLES;
     matrix->most_evals = matrix->evals + allowed;
     matrix->needs[entry] = 0;
 

@@ -8,6 +8,7 @@
 typedef struct akqi_rect_workspace {
     akqi_rect_ridges ridges;
     akqi_rect_mesh outer, inner;
+    akqi_rect_list outer_peaks;
 } akqi_rect_workspace;
 
 /* Takes at most about `allowed` values, and stores the result if it is the cell's best so far. The

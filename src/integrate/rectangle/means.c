@@ -61,7 +61,7 @@ static akq_status run_rounds(akqi_rect_workspace *work, double rtol, size_t limi
     akqi_rect_matrix *matrix = work->ridges.matrix;
     const size_t columns = matrix->axis[1].bins;
     for (size_t share = share_of(matrix, rtol, limit); share > 0;) {
-        const size_t chords = work->ridges.all.count;
+        const size_t chords = work->ridges.chords.all.count;
         for (size_t entry = 0; entry < matrix->axis[0].bins * columns; entry++) {
             if (is_due(matrix, entry, rtol) && matrix->evals + share <= limit) {
                 AKQI_TRY(akqi_rect_iterate(work, (size_t[]){entry / columns, entry % columns}, rtol,
@@ -69,7 +69,7 @@ static akq_status run_rounds(akqi_rect_workspace *work, double rtol, size_t limi
             }
         }
         const size_t next = share_of(matrix, rtol, limit);
-        share = next > 2 * share || work->ridges.all.count > chords ? next : 0;
+        share = next > 2 * share || work->ridges.chords.all.count > chords ? next : 0;
     }
     return AKQ_OK;
 }
@@ -100,6 +100,7 @@ static akq_status refine(akqi_rect_matrix *matrix, bool *is_incomplete) {
     akqi_rect_release_ridges(&work.ridges);
     akqi_rect_release_mesh(&work.outer);
     akqi_rect_release_mesh(&work.inner);
+    free(work.outer_peaks.item);
     return status;
 }
 

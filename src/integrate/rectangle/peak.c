@@ -48,9 +48,11 @@ static size_t step_to(size_t side) {
 
 /* How far the samples fall to one side of the top, before any is higher. Of equal samples, the
  * first is the top. */
-static double fall(const akqi_rect_profile *profile, size_t top, double sign, size_t side) {
+static double fall(const akqi_rect_profile *profile, size_t top, double sign, size_t side,
+                   bool *is_open) {
     const double *place = profile->place.item;
     const double *value = profile->value.item;
+    *is_open = false;
     double deepest = 0;
     for (size_t i = top + step_to(side); i < profile->value.count; i += step_to(side)) {
         const double depth = sign * (value[top] - value[i]);
@@ -60,7 +62,8 @@ static double fall(const akqi_rect_profile *profile, size_t top, double sign, si
         }
         deepest = depth > deepest ? depth : deepest;
     }
-    return profile->is_open[side] ? INFINITY : deepest;
+    *is_open = profile->is_open[side];
+    return deepest;
 }
 
 /* Moves *inner outward over the samples that are not below a level, and returns where they pass it,
@@ -100,9 +103,15 @@ static bool measure(const akqi_rect_profile *profile, size_t top, double sign,
     if (top + 1 < profile->value.count && sign * (value[top + 1] - value[top]) > 0) {
         return false;
     }
-    const double below = fall(profile, top, sign, 0);
-    const double prominence =
-        below > profile->least_prominence ? fmin(below, fall(profile, top, sign, 1)) : 0;
+    bool is_open[2];
+    const double below = fall(profile, top, sign, 0, &is_open[0]);
+    if (!is_open[0] && below <= profile->least_prominence) {
+        return false;
+    }
+    /* A side that reaches the end of the bins might have fallen further, so the other decides. */
+    const double above = fall(profile, top, sign, 1, &is_open[1]);
+    const double prominence = is_open[0] ? (is_open[1] ? fmax(below, above) : above)
+                                         : (is_open[1] ? below : fmin(below, above));
     if (!(prominence > profile->least_prominence) || isinf(prominence)) {
         return false;
     }

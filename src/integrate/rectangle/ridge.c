@@ -40,17 +40,19 @@
 #define PROBE_WIDTHS 6.0
 #define PROBE_PART 1e-3
 
-/* The least step and width: some 100 roundings of the logarithm of a volume in m³. */
-#define LEAST_LENGTH 1e-12
-
 /* Beyond the first panels, for one probe or one line of a search: enough for 20 jumps. */
 enum { MOST_LINE_SAMPLES = 2000 };
 
-/* Bounds the memory, at 15 MB. */
-enum { MOST_CHORDS = 1 << 17 };
-
 static double narrow_width(const akqi_rect_matrix *matrix) {
     return NARROW_GAPS * matrix->line_rule.widest_gap * matrix->widest;
+}
+
+akq_status akqi_rect_ridges_enter(akqi_rect_ridges *ridges, const size_t cell[2]) {
+    for (size_t k = 0; k < 2; k++) {
+        ridges->cell[k] = cell[k];
+        ridges->chords.edge[k] = ridges->matrix->axis[k].edge + cell[k];
+    }
+    return akqi_rect_select_chords(&ridges->chords, narrow_width(ridges->matrix));
 }
 
 static double log_of_edge(const akqi_rect_matrix *matrix, size_t axis, size_t index) {
@@ -64,97 +66,6 @@ static double volume_at(const akqi_rect_axis *axis, double place) {
     return fmin(fmax(exp(place), least), most);
 }
 
-static akq_status append_chord(akqi_rect_chords *chords, akqi_rect_chord chord) {
-    akqi_rect_chord *item =
-        akqi_rect_grow(chords->item, &chords->capacity, chords->count + 1, sizeof *item);
-    if (item == NULL) {
-        return AKQ_ENOMEM;
-    }
-    chords->item = item;
-    item[chords->count++] = chord;
-    return AKQ_OK;
-}
-
-akq_status akqi_rect_ridges_enter(akqi_rect_ridges *ridges, const size_t cell[2]) {
-    const double margin = narrow_width(ridges->matrix);
-    double low[2];
-    double high[2];
-    for (size_t k = 0; k < 2; k++) {
-        ridges->cell[k] = cell[k];
-        low[k] = log_of_edge(ridges->matrix, k, cell[k]) - margin;
-        high[k] = log_of_edge(ridges->matrix, k, cell[k] + 1) + margin;
-    }
-    ridges->near.count = 0;
-    for (size_t i = 0; i < ridges->all.count; i++) {
-        const akqi_rect_chord *chord = &ridges->all.item[i];
-        bool is_near = true;
-        for (size_t k = 0; k < 2; k++) {
-            is_near = is_near && (chord->end[0][k] >= low[k] || chord->end[1][k] >= low[k]) &&
-                      (chord->end[0][k] <= high[k] || chord->end[1][k] <= high[k]);
-        }
-        AKQI_TRY(is_near ? append_chord(&ridges->near, *chord) : AKQ_OK);
-    }
-    return AKQ_OK;
-}
-
-/* Where a chord crosses a line that is held at the given logarithm, or NaN. */
-static double chord_crossing(const akqi_rect_chord *chord, size_t along, double held) {
-    const double from = chord->end[0][1 - along];
-    const double to = chord->end[1][1 - along];
-    if ((held < from - LEAST_LENGTH && held < to - LEAST_LENGTH) ||
-        (held > from + LEAST_LENGTH && held > to + LEAST_LENGTH)) {
-        return NAN;
-    }
-    const double part = from == to ? 0 : fmin(fmax((held - from) / (to - from), 0), 1);
-    return chord->end[0][along] + part * (chord->end[1][along] - chord->end[0][along]);
-}
-
-static akq_status cut_in_cell(const akqi_rect_ridges *ridges, size_t axis, double place,
-                              akqi_rect_list *cuts) {
-    const double *edge = ridges->matrix->axis[axis].edge + ridges->cell[axis];
-    const double volume = isnan(place) ? 0 : exp(place);
-    return volume > edge[0] && volume < edge[1] ? akqi_rect_append(cuts, 1, &volume) : AKQ_OK;
-}
-
-akq_status akqi_rect_ridge_cuts(const akqi_rect_ridges *ridges, akqi_rect_line line,
-                                akqi_rect_list *cuts) {
-    const double held = ridges->near.count > 0 ? log(line.held) : 0;
-    for (size_t i = 0; i < ridges->near.count; i++) {
-        const double place = chord_crossing(&ridges->near.item[i], line.along, held);
-        AKQI_TRY(cut_in_cell(ridges, line.along, place, cuts));
-    }
-    return AKQ_OK;
-}
-
-akq_status akqi_rect_ridge_ends(const akqi_rect_ridges *ridges, size_t axis, akqi_rect_list *cuts) {
-    for (size_t i = 0; i < ridges->near.count; i++) {
-        const akqi_rect_chord *chord = &ridges->near.item[i];
-        AKQI_TRY(chord->is_last ? cut_in_cell(ridges, axis, chord->end[1][axis], cuts) : AKQ_OK);
-    }
-    return AKQ_OK;
-}
-
-static size_t bin_at(const akqi_rect_axis *axis, double place) {
-    return akqi_rect_rank(axis->bins - 1, axis->edge + 1, exp(place));
-}
-
-/* Reopens the cells in the chord's bounding box, widened across it to the region's sides. */
-static void reopen_cells(akqi_rect_matrix *matrix, const akqi_rect_chord *chord) {
-    size_t first[2];
-    size_t last[2];
-    for (size_t k = 0; k < 2; k++) {
-        const double margin = k == chord->along ? chord->width : 0;
-        first[k] = bin_at(&matrix->axis[k], fmin(chord->end[0][k], chord->end[1][k]) - margin);
-        last[k] = bin_at(&matrix->axis[k], fmax(chord->end[0][k], chord->end[1][k]) + margin);
-    }
-    for (size_t i = first[0]; i <= last[0]; i++) {
-        for (size_t j = first[1]; j <= last[1]; j++) {
-            matrix->needs[akqi_rect_entry(matrix, i, j)] |= AKQI_RECT_UNFINISHED;
-            matrix->error[akqi_rect_entry(matrix, i, j)] = INFINITY;
-        }
-    }
-}
-
 /* A point of a ridge: the logarithm at which a line is held, and the peak on it. */
 typedef struct ridge_point {
     double held;
@@ -164,9 +75,6 @@ typedef struct ridge_point {
 /* A mirrored matrix gets the mirror image too. */
 static akq_status record(akqi_rect_ridges *ridges, size_t along, const ridge_point *from,
                          const ridge_point *to, bool is_last) {
-    if (ridges->all.count >= MOST_CHORDS) {
-        return AKQ_ETOL;
-    }
     for (size_t image = 0; image <= (size_t)ridges->matrix->mirrored; image++) {
         akqi_rect_chord chord = {.along = along ^ image,
                                  .sign = to->peak.sign,
@@ -176,10 +84,7 @@ static akq_status record(akqi_rect_ridges *ridges, size_t along, const ridge_poi
             chord.end[k][chord.along] = (k == 0 ? from : to)->peak.centre;
             chord.end[k][1 - chord.along] = (k == 0 ? from : to)->held;
         }
-        AKQI_TRY(append_chord(&ridges->all, chord));
-        if (!is_last) {
-            reopen_cells(ridges->matrix, &chord);
-        }
+        AKQI_TRY(akqi_rect_add_chord(&ridges->chords, ridges->matrix, chord));
     }
     return AKQ_OK;
 }
@@ -239,8 +144,8 @@ static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_p
     ridge_point last = *end;
     double slope = 0;
     double step = last.peak.width / 2;
-    while ((step = fmin(step, direction * (limit - last.held))) > LEAST_LENGTH &&
-           last.peak.width > LEAST_LENGTH) {
+    while ((step = fmin(step, direction * (limit - last.held))) > AKQI_RECT_LEAST_LENGTH &&
+           last.peak.width > AKQI_RECT_LEAST_LENGTH) {
         ridge_point next = {last.held + direction * step, last.peak};
         const double predicted = next.peak.top = last.peak.centre + slope * step;
         bool is_found = false;
@@ -261,11 +166,11 @@ static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_p
 }
 
 static bool is_on_a_ridge(const akqi_rect_ridges *ridges, size_t along, const ridge_point *point) {
-    for (size_t i = 0; i < ridges->near.count; i++) {
-        const akqi_rect_chord *chord = &ridges->near.item[i];
+    for (size_t i = 0; i < ridges->chords.near.count; i++) {
+        const akqi_rect_chord *chord = &ridges->chords.near.item[i];
         if (chord->along == along && chord->sign == point->peak.sign &&
-            fabs(chord_crossing(chord, along, point->held) - point->peak.centre) <=
-                (chord->width + point->peak.width) / 2 + LEAST_LENGTH) {
+            fabs(akqi_rect_chord_crossing(chord, along, point->held) - point->peak.centre) <=
+                (chord->width + point->peak.width) / 2 + AKQI_RECT_LEAST_LENGTH) {
             return true;
         }
     }
@@ -280,10 +185,12 @@ static bool is_flank_of_ridge(const akqi_rect_ridges *ridges, size_t along,
     const double beyond[] = {
         log_of_edge(ridges->matrix, along, bin) - peak->centre + peak->width / 2,
         peak->centre + peak->width / 2 - log_of_edge(ridges->matrix, along, bin + 1)};
-    for (size_t i = 0; i < ridges->near.count; i++) {
-        const double offset = chord_crossing(&ridges->near.item[i], along, point->held) - peak->top;
-        if (fabs(offset) < narrow_width(ridges->matrix) && beyond[offset > 0] > LEAST_LENGTH &&
-            ridges->near.item[i].along == along) {
+    for (size_t i = 0; i < ridges->chords.near.count; i++) {
+        const double offset =
+            akqi_rect_chord_crossing(&ridges->chords.near.item[i], along, point->held) - peak->top;
+        if (fabs(offset) < narrow_width(ridges->matrix) &&
+            beyond[offset > 0] > AKQI_RECT_LEAST_LENGTH &&
+            ridges->chords.near.item[i].along == along) {
             return true;
         }
     }
@@ -292,7 +199,7 @@ static bool is_flank_of_ridge(const akqi_rect_ridges *ridges, size_t along,
 
 /* Whether both sides of a peak are cuts that the line began with, so that every line finds it. */
 static bool is_between_cuts(const akqi_rect_mesh *mesh, const akqi_rect_peak *peak) {
-    const double slack = PROBE_PART * peak->width + LEAST_LENGTH;
+    const double slack = PROBE_PART * peak->width + AKQI_RECT_LEAST_LENGTH;
     bool is_cut[2] = {false, false};
     for (size_t i = 1; i + 1 < mesh->cuts.count; i++) {
         const double offset = log(mesh->cuts.item[i]) - peak->centre;
@@ -357,14 +264,29 @@ static akq_status close_account(akqi_rect_ridges *ridges, account cell, akq_stat
     return status == AKQ_ETOL ? AKQ_OK : status;
 }
 
-static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
-                             const akqi_rect_mesh *mesh, const akqi_rect_rule *rule) {
+static akq_status read_line(akqi_rect_ridges *ridges, akqi_rect_line line,
+                            const akqi_rect_mesh *mesh, const akqi_rect_rule *rule, double margin) {
     akqi_rect_profile *profile = &ridges->profile;
     profile->most_width = narrow_width(ridges->matrix);
     profile->reach = REACH * profile->most_width;
     profile->least_prominence = least_prominence(ridges->matrix, mesh);
-    AKQI_TRY(
-        akqi_rect_read_profile(ridges->matrix, line, mesh, rule, profile->most_width, profile));
+    return akqi_rect_read_profile(ridges->matrix, line, mesh, rule, margin, profile);
+}
+
+akq_status akqi_rect_peak_cuts(akqi_rect_ridges *ridges, size_t axis, const akqi_rect_mesh *mesh,
+                               akqi_rect_list *cuts) {
+    AKQI_TRY(read_line(ridges, (akqi_rect_line){axis, NAN}, mesh, &ridges->matrix->line_rule, 0));
+    akqi_rect_peak peak;
+    for (size_t next = 0; akqi_rect_next_peak(&ridges->profile, &next, &peak);) {
+        AKQI_TRY(akqi_rect_cut_in_cell(&ridges->chords, axis, peak.top, cuts));
+    }
+    return AKQ_OK;
+}
+
+static akq_status follow_all(akqi_rect_ridges *ridges, akqi_rect_line line,
+                             const akqi_rect_mesh *mesh, const akqi_rect_rule *rule) {
+    const akqi_rect_profile *profile = &ridges->profile;
+    AKQI_TRY(read_line(ridges, line, mesh, rule, narrow_width(ridges->matrix)));
     ridge_point start = {.held = log(line.held)};
     for (size_t next = 0; akqi_rect_next_peak(profile, &next, &start.peak);) {
         if (may_start(&ridges->profile, &start.peak) &&
@@ -416,8 +338,8 @@ akq_status akqi_rect_search_cell(akqi_rect_ridges *ridges, akqi_rect_mesh *mesh)
 }
 
 void akqi_rect_release_ridges(akqi_rect_ridges *ridges) {
-    free(ridges->all.item);
-    free(ridges->near.item);
+    free(ridges->chords.all.item);
+    free(ridges->chords.near.item);
     free(ridges->profile.place.item);
     free(ridges->profile.value.item);
     free(ridges->probe_profile.place.item);

@@ -3,28 +3,16 @@
 #ifndef AKQI_RECTANGLE_RIDGE_H
 #define AKQI_RECTANGLE_RIDGE_H
 
+#include "integrate/rectangle/chords.h"
 #include "integrate/rectangle/peak.h"
-
-/* A straight piece of a ridge, which lies within the thin region. In logarithms of volumes. */
-typedef struct akqi_rect_chord {
-    double end[2][2]; /* each is (ln v, ln w) */
-    size_t along;     /* the axis of the lines on which it was measured */
-    double sign, width;
-    bool is_last; /* the ridge stops at end[1] */
-} akqi_rect_chord;
-
-typedef struct akqi_rect_chords {
-    akqi_rect_chord *item;
-    size_t count, capacity;
-} akqi_rect_chords;
 
 /* It starts as zeros, but for the matrix and the values that it may take. */
 typedef struct akqi_rect_ridges {
     akqi_rect_matrix *matrix;
     size_t evals_left;
     bool is_incomplete; /* those ran out, so that a region may not have been followed */
-    akqi_rect_chords all, near;
-    size_t cell[2]; /* that the second are near */
+    akqi_rect_chords chords;
+    size_t cell[2];
     akqi_rect_profile profile, probe_profile;
     akqi_rect_mesh probe;
 } akqi_rect_ridges;
@@ -32,12 +20,9 @@ typedef struct akqi_rect_ridges {
 /* Chooses the cell that the other functions are about. */
 akq_status akqi_rect_ridges_enter(akqi_rect_ridges *ridges, const size_t cell[2]);
 
-/* Appends the places at which ridges cross a line through the cell. */
-akq_status akqi_rect_ridge_cuts(const akqi_rect_ridges *ridges, akqi_rect_line line,
-                                akqi_rect_list *cuts);
-
-/* Appends the places on one axis at which ridges stop within the cell. */
-akq_status akqi_rect_ridge_ends(const akqi_rect_ridges *ridges, size_t axis, akqi_rect_list *cuts);
+/* Appends the places of the narrow peaks of an outer integral over one axis. */
+akq_status akqi_rect_peak_cuts(akqi_rect_ridges *ridges, size_t axis, const akqi_rect_mesh *mesh,
+                               akqi_rect_list *cuts);
 
 /* Follows each narrow peak of a line through the cell that no ridge accounts for, and makes every
  * cell on its way unfinished. AKQ_ETOL, with no message, if the line's own values have run out. */
