@@ -62,7 +62,8 @@ AKQ_API akq_status akq_spectrum_density(const akq_spectrum *s, size_t n, const d
  * @param s The spectrum.
  * @param order Any finite number.
  * @param[out] moment The moment.
- * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ERANGE, or #AKQ_EDIVERGE if a mode has no such moment.
+ * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ERANGE, #AKQ_EDIVERGE if a mode has no such moment, or
+ * #AKQ_ETOL, with the value, if a result's moment of another order rests on its far tail.
  */
 AKQ_API akq_status akq_spectrum_moment(const akq_spectrum *s, double order, double *moment);
 
@@ -76,8 +77,8 @@ AKQ_API akq_status akq_spectrum_moment(const akq_spectrum *s, double order, doub
  * @param edge `bins` + 1 volumes, strictly ascending. The first may be 0, and the last infinite.
  * @param order Any finite number: 0 gives the number in each bin, and 1 the volume.
  * @param[out] content `content[i]` is ∫ v^order n(v) dv from `edge[i]` to `edge[i + 1]`, and is not
- * negative. It is untouched after #AKQ_EINVAL, and all NaN after any other failure.
- * @return As akq_spectrum_moment().
+ * negative. It is untouched after #AKQ_EINVAL, and all NaN after any other failure but #AKQ_ETOL.
+ * @return As akq_spectrum_moment(), #AKQ_ENOMEM or #AKQ_ELAPACK.
  */
 AKQ_API akq_status akq_spectrum_bins(const akq_spectrum *s, size_t bins, const double *edge,
                                      double order, double *content);
@@ -117,8 +118,8 @@ AKQ_API void akq_spectrum_free(akq_spectrum *s);
  * all are there, with errors that hold. After #AKQ_EGELATION the earlier ones are there, the rest
  * are NULL, and the message gives the gel time. After any other failure all are NULL.
  * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM, #AKQ_ELAPACK, #AKQ_ENONFINITE, #AKQ_EABORT, #AKQ_ETOL,
- * #AKQ_ERANGE, #AKQ_EGELATION, #AKQ_EDIVERGE if the start's collision rate is infinite, or
- * #AKQ_EPROPERTY for a kernel that is not symmetric or is negative.
+ * #AKQ_EGELATION, #AKQ_EPROPERTY for a kernel that is not symmetric or is negative, or #AKQ_ERANGE
+ * if a time is out of reach: the sizes would span about 150 decades, or leave the doubles.
  */
 AKQ_API akq_status akq_coagulate(const akq_kernel *kernel, const akq_spectrum *start, size_t n,
                                  const double *t, double rtol, akq_spectrum **later);

@@ -18,7 +18,7 @@ typedef enum akq_status {
     AKQ_OK = 0,         /**< Success. */
     AKQ_EINVAL = 1,     /**< A bad argument, an unknown name, or a size over a limit. */
     AKQ_ENOMEM = 2,     /**< Memory ran out. */
-    AKQ_ELAPACK = 3,    /**< LAPACK's eigenvalue solver failed. */
+    AKQ_ELAPACK = 3,    /**< A routine of LAPACK failed. */
     AKQ_ENONFINITE = 4, /**< A callback gave NaN or infinity at a point that matters. */
     AKQ_EABORT = 5,     /**< A batch callback returned nonzero. */
     AKQ_ETOL = 6,       /**< The tolerance was not met; the best value and its error are given. */

@@ -16,8 +16,8 @@
 
 enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
 
-/* In pairs of nodes: about 10 s with AVX-512, and a minute without vectors. */
-#define MOST_WORK 4e10
+/* In pairs of nodes: about 15 s with AVX-512, and a minute without vectors. */
+#define MOST_WORK 6e10
 
 /* The next grid takes about this many times the work of the last. */
 #define WORK_GROWTH 2.5
@@ -137,6 +137,9 @@ static void note_progress(solver *s, size_t next) {
         s->earlier_gel = s->gel;
         s->gel = s->progress;
         s->reached = next;
+    } else if (s->reached < s->n && s->progress.time > (1 + GEL_AGREEMENT) * s->gel.time) {
+        s->gel = (akqi_progress){0}; /* this grid has refuted it */
+        s->reached = s->n;
     }
     for (size_t i = s->reached; i < s->n; i++) {
         akq_spectrum_free(s->later[i]);

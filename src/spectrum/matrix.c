@@ -72,6 +72,19 @@ static akq_status check_symmetry(akqi_matrix *matrix, const samples *s) {
     return AKQ_OK;
 }
 
+static akq_status check_sign(const samples *s) {
+    for (size_t i = 0; i < s->rows; i++) {
+        for (size_t j = 0; j < s->columns; j++) {
+            if (s->beta[i * s->columns + j] < 0) {
+                return AKQI_FAIL(AKQ_EPROPERTY, "the kernel is negative: %g at v = %g, w = %g",
+                                 s->beta[i * s->columns + j], s->volume[s->columns - s->rows + i],
+                                 s->volume[j]);
+            }
+        }
+    }
+    return AKQ_OK;
+}
+
 /* The volumes begin at the position `from`, with `spacing` steps between them. */
 static akq_status sample(akqi_matrix *matrix, double from, double spacing, const samples *s) {
     for (size_t j = 0; j < s->columns; j++) {
@@ -85,13 +98,7 @@ static akq_status sample(akqi_matrix *matrix, double from, double spacing, const
     if (matrix->plan.checks_symmetry) {
         AKQI_TRY(check_symmetry(matrix, s));
     }
-    for (size_t k = 0; k < s->rows * s->columns; k++) {
-        if (s->beta[k] < 0) {
-            return AKQI_FAIL(AKQ_EPROPERTY, "the kernel is negative: %g at v = %g, w = %g",
-                             s->beta[k], v[k / s->columns], s->volume[k % s->columns]);
-        }
-    }
-    return AKQ_OK;
+    return check_sign(s);
 }
 
 static void fill_from_nodes(const akqi_matrix *matrix, const samples *s, double *block) {

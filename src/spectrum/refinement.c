@@ -10,6 +10,10 @@
 #define LOOSEST_RTOL 1e-5
 #define ROUGH_ORDER 14
 
+/* A rough kernel needs many grids for its bound, so it goes back to a cheap one after the first. */
+#define MOST_FIRST_ROUGH_NODES 10.0
+#define LEAST_FIRST_ROUGH_TOLERANCE 1e-9
+
 /* How much better the next level is. The error bounds rest on these. */
 #define REFINEMENT 1.4
 #define TIGHTENING 0.1
@@ -45,8 +49,13 @@ akqi_level akqi_first_level(double rtol) {
 
 akqi_level akqi_next_level(const akqi_level *level, const akqi_smoothness *smoothness) {
     const bool is_rough = smoothness->is_rough;
-    const bool confirms = level->index == 0 && level->nodes_a_decade >= CONFIRMING_NODES &&
-                          !is_rough && !smoothness->is_kinked;
+    if (is_rough && level->index == 0) {
+        return (akqi_level){1, fmin(REFINEMENT * level->nodes_a_decade, MOST_FIRST_ROUGH_NODES),
+                            ROUGH_ORDER,
+                            fmax(ROUGH_TIGHTENING * level->tolerance, LEAST_FIRST_ROUGH_TOLERANCE)};
+    }
+    const bool confirms =
+        level->index == 0 && level->nodes_a_decade >= CONFIRMING_NODES && !smoothness->is_kinked;
     const double nodes = (confirms ? CONFIRMING_REFINEMENT : REFINEMENT) * level->nodes_a_decade;
     const double tolerance = (is_rough ? ROUGH_TIGHTENING : TIGHTENING) * level->tolerance;
     return (akqi_level){level->index + 1, nodes, is_rough ? ROUGH_ORDER : smooth_order(nodes),

@@ -215,8 +215,9 @@ static void keep(solver *s, akq_spectrum *psi, double p) {
         akqi_add_difference(&s->differences, difference);
     }
     akq_spectrum_free(s->psi);
-    psi->errors =
-        akqi_bound_errors(&s->differences, s->smoothness.is_rough ? AKQI_SLOW : AKQI_FAST);
+    /* The effect of the top may only begin to show on the third grid. */
+    const bool is_slow = s->smoothness.is_rough || s->outgrows;
+    psi->errors = akqi_bound_errors(&s->differences, is_slow ? AKQI_SLOW : AKQI_FAST);
     s->psi = psi;
     s->p = p;
 }

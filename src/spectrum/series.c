@@ -5,11 +5,13 @@
 #include <string.h>
 
 #include "core/status.h"
+#include "kernel/kernel.h"
 
 enum {
     BELOW = 2 * AKQI_BLOCK, /* nodes under the lowest block, for the deposits: over order/2 */
     ALIGNMENT = 64,
-    PAIRS_AN_EVAL = 30 /* what a kernel value costs, roughly */
+    PAIRS_A_VALUE = 20, /* what a value of the catalog costs, roughly */
+    PAIRS_A_CALLBACK = 150
 };
 
 /* The series of e^-x to degree K is within 1 up to x = 0.37 K + 1.3. These leave it damping. */
@@ -33,7 +35,7 @@ static akq_status reserve(akqi_series *s, size_t needed) {
     if (needed <= s->capacity) {
         return AKQ_OK;
     }
-    const size_t blocks = needed + needed / 4 + 4;
+    const size_t blocks = needed + needed / 2 + 2;
     const size_t rows = blocks * AKQI_BLOCK;
     const size_t count = BELOW + rows + (size_t)s->op.slots;
     const size_t degree = (size_t)s->degree;
@@ -153,8 +155,10 @@ akq_status akqi_expand(akqi_series *s, const akqi_nodes *state, int lowest, int 
     find_terms(s, &window, (size_t)(lowest - from), longest);
     /* A slot costs about a quarter of a far pair, for each near diagonal and each term. */
     const double slot_work = s->op.slots * (fmin(s->op.near, rows) / 2 + s->degree) / 4;
-    s->work += s->degree * rows * (rows / 2.0 + slot_work) +
-               PAIRS_AN_EVAL * (double)(s->matrix.evals - evals);
+    const bool has_callback = akqi_kernel_traits(s->matrix.plan.kernel)->has_callback;
+    s->work +=
+        s->degree * rows * (rows / 2.0 + slot_work) +
+        (has_callback ? PAIRS_A_CALLBACK : PAIRS_A_VALUE) * (double)(s->matrix.evals - evals);
     return AKQ_OK;
 }
 

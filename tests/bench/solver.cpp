@@ -1,4 +1,4 @@
-// The Smoluchowski equation for β = v + w from an exponential, until the number has fallen 100-fold.
+// The solver on β = v + w from an exponential, until the number has fallen 100-fold.
 #include <algorithm>
 #include <cstdio>
 

@@ -14,15 +14,15 @@ enum { SMOOTH, BINNED, ROUGH, GELLING, SELF_PRESERVING, JOBS };
 
 typedef struct job {
     int kind;
+    akq_status status;
     double volume, number, t; /* factors on the usual ones */
     long calls, failing_call; /* of the callback, from 1 */
     bool aborts;              /* or gives NaN */
     double result;
-    akq_status status;
 } job;
 
 static job usual(int kind) {
-    return (job){kind, 1, 1, 1, .result = NAN};
+    return (job){kind, AKQ_OK, 1, 1, 1, .result = NAN};
 }
 
 static int kernel_of_job(size_t n, const double *v, const double *w, double *beta, void *data) {
@@ -159,7 +159,7 @@ START_TEST(extreme_scales_give_the_same_result_or_a_refusal) {
     (void)run(&plain);
     int successes = 0;
     for (size_t k = 0; k < COUNT(scales) * COUNT(scales); k++) {
-        job j = {_i, scales[k / COUNT(scales)], scales[k % COUNT(scales)], .result = NAN};
+        job j = {_i, AKQ_OK, scales[k / COUNT(scales)], scales[k % COUNT(scales)], .result = NAN};
         j.t = 1 / j.number;
         set_traps(true);
         (void)run_counted(&j, MEMORY, 0);
