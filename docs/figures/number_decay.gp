@@ -2,6 +2,7 @@
 eval canvas(640, 380)
 set logscale xy
 set xrange [10:1e5]
+set format x "10^{%T}"
 set yrange [1e-3:1.3]
 set xlabel "t, s"
 set ylabel "M0(t) / M0(0)"
