@@ -51,14 +51,16 @@ typedef struct akqi_operator {
  * Release `weight` with free. */
 akq_status akqi_make_operator(const akqi_grid *grid, double tolerance, akqi_operator *op);
 
-/* The nodes that collide: whole blocks of the matrix. */
+/* The nodes that collide: whole blocks of the matrix. Those of the lowest `idle` blocks are
+ * collected by the others, but their collisions with each other are left out. */
 typedef struct akqi_window {
-    size_t blocks;
+    size_t blocks, idle;
     double *const *block;
 } akqi_window;
 
 /* rates[(b * (slots + 1) + k) * AKQI_BLOCK + l] is for row l of block b: its rate to slot k, or for
- * k = slots, its rate of loss to particles that are at least as large. */
+ * k = slots, its rate of loss to particles that are at least as large. An idle row has only that.
+ */
 static inline size_t akqi_rates_size(const akqi_operator *op, size_t blocks) {
     return blocks * (size_t)(op->slots + 1) * AKQI_BLOCK;
 }
@@ -74,7 +76,7 @@ typedef void akqi_find_rates_fn(const akqi_operator *op, const akqi_window *wind
 
 /* The second half, as a term of a product of two power series: adds the rates of term m, acting on
  * the volumes of term terms - 1 - m, for each m. change[0] is slot 0 of the first row. */
-typedef void akqi_apply_rates_fn(const akqi_operator *op, size_t blocks, size_t terms,
+typedef void akqi_apply_rates_fn(const akqi_operator *op, const akqi_window *window, size_t terms,
                                  const double *rates, const double *volumes, double *change,
                                  double *scratch);
 

@@ -78,7 +78,7 @@ void AKQI_FOR_THIS_ISA(akqi_find_rates)(const akqi_operator *op, const akqi_wind
     const size_t rows = window->blocks * AKQI_BLOCK;
     const size_t stride = rows + AKQI_BLOCK;
     memset(scratch, 0, akqi_scratch_size(window->blocks) * sizeof *scratch);
-    for (size_t i = 0; i < rows; i += LANES) {
+    for (size_t i = window->idle * AKQI_BLOCK; i < rows; i += LANES) {
         const size_t b = i / AKQI_BLOCK;
         const size_t l = i % AKQI_BLOCK;
         const strip s = {window->block[b] + l, number + i, (ptrdiff_t)(b + 1) * AKQI_BLOCK,
@@ -97,11 +97,11 @@ void AKQI_FOR_THIS_ISA(akqi_find_rates)(const akqi_operator *op, const akqi_wind
 }
 
 /* The sums over the terms for `count` slots from `slot` on, as rows of `flux`. */
-LANES_INLINE void convolve(const akqi_operator *op, size_t blocks, size_t terms, size_t slot,
-                           size_t count, const double *rates, const double *volumes, double *flux) {
-    const size_t rows = blocks * AKQI_BLOCK;
-    const size_t term_size = akqi_rates_size(op, blocks);
-    for (size_t i = 0; i < rows; i += LANES) {
+LANES_INLINE void convolve(const akqi_operator *op, size_t first_row, size_t rows, size_t terms,
+                           size_t slot, size_t count, const double *rates, const double *volumes,
+                           double *flux) {
+    const size_t term_size = akqi_rates_size(op, rows / AKQI_BLOCK);
+    for (size_t i = first_row; i < rows; i += LANES) {
         const double *rate =
             rates + akqi_rates_size(op, i / AKQI_BLOCK) + slot * AKQI_BLOCK + i % AKQI_BLOCK;
         lanes sum[AKQI_GROUP];
@@ -120,20 +120,21 @@ LANES_INLINE void convolve(const akqi_operator *op, size_t blocks, size_t terms,
     }
 }
 
-void AKQI_FOR_THIS_ISA(akqi_apply_rates)(const akqi_operator *op, size_t blocks, size_t terms,
-                                         const double *rates, const double *volumes, double *change,
-                                         double *scratch) {
-    const size_t rows = blocks * AKQI_BLOCK;
+void AKQI_FOR_THIS_ISA(akqi_apply_rates)(const akqi_operator *op, const akqi_window *window,
+                                         size_t terms, const double *rates, const double *volumes,
+                                         double *change, double *scratch) {
+    const size_t rows = window->blocks * AKQI_BLOCK;
+    const size_t first_row = window->idle * AKQI_BLOCK;
     const size_t slots = (size_t)op->slots;
     for (size_t slot = 0; slot < slots; slot += AKQI_GROUP) {
-        convolve(op, blocks, terms, slot, AKQI_GROUP, rates, volumes, scratch);
+        convolve(op, first_row, rows, terms, slot, AKQI_GROUP, rates, volumes, scratch);
         for (size_t k = 0; k < AKQI_GROUP; k++) {
-            for (size_t i = 0; i < rows; i += LANES) {
+            for (size_t i = first_row; i < rows; i += LANES) {
                 add_to(change + slot + k + i, lanes_load(scratch + k * rows + i));
             }
         }
     }
-    convolve(op, blocks, terms, slots, 1, rates, volumes, scratch);
+    convolve(op, 0, rows, terms, slots, 1, rates, volumes, scratch);
     double *own = change + op->order / 2 - 1;
     for (size_t i = 0; i < rows; i += LANES) {
         add_to(own + i, -lanes_load(scratch + i));

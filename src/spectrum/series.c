@@ -22,6 +22,12 @@ enum {
  * collection, which is a derivative in ln v, at orders from 8 to 24. */
 #define TRANSFER_RADIUS 0.8
 
+/* The most of M0 in the idle blocks, whose particles are then too small to matter to M2. */
+#define MOST_IDLE 0.1
+
+/* How many times each term exceeds the next at an accurate step; tuned, and safely low. */
+#define TERM_FALL 2.5
+
 /* Powers of r below this are taken as 0, which keeps subnormal numbers out of the sums. */
 #define NEGLIGIBLE_POWER 1e-60
 
@@ -85,13 +91,15 @@ double akqi_loss_rate(const akqi_series *s, int node) {
     return rates_of_row(s, (size_t)(node - s->first - BELOW))[(ptrdiff_t)s->op.slots * AKQI_BLOCK];
 }
 
-static void choose_time_unit(akqi_series *s, size_t skipped, size_t rows, double longest) {
+static void choose_time_unit(akqi_series *s, const akqi_window *window, size_t skipped,
+                             double longest) {
+    const size_t rows = window->blocks * AKQI_BLOCK;
     const ptrdiff_t slots = s->op.slots;
     double fastest = 0;
     for (size_t i = skipped; i < rows; i++) {
         const double *rate = rates_of_row(s, i);
         double transfers = 0;
-        for (ptrdiff_t k = 0; k < slots; k++) {
+        for (ptrdiff_t k = 0; i >= window->idle * AKQI_BLOCK && k < slots; k++) {
             transfers += fabs(rate[k * AKQI_BLOCK]);
         }
         const double radius = TRANSFER_RADIUS * transfers + fabs(rate[slots * AKQI_BLOCK]);
@@ -114,6 +122,33 @@ static void load_state(akqi_series *s, const akqi_nodes *state, int lowest) {
     }
 }
 
+/* How many of the lowest blocks have, among themselves, fewer collisions a unit of time than that.
+ */
+static size_t count_idle(const akqi_series *s, const akqi_window *window, double negligible) {
+    double room = MOST_IDLE * akqi_term_moment(s, 0, 0);
+    size_t b = 0;
+    for (; b + 1 < window->blocks; b++) {
+        double *number = s->number + b * AKQI_BLOCK;
+        for (size_t l = 0, i = BELOW + b * AKQI_BLOCK; l < AKQI_BLOCK; l++, i++) {
+            number[l] = fabs(s->terms[i]) * s->inverse[i];
+            room -= number[l];
+        }
+        double rate[AKQI_BLOCK] = {0};
+        for (size_t d = 0; d < (b + 1) * AKQI_BLOCK; d++) {
+            for (size_t l = 0; l < AKQI_BLOCK; l++) {
+                rate[l] += window->block[b][d * AKQI_BLOCK + l] * (number - d)[l];
+            }
+        }
+        for (size_t l = 0; l < AKQI_BLOCK; l++) {
+            negligible -= rate[l] * number[l];
+        }
+        if (!(negligible > 0 && room > 0)) {
+            break;
+        }
+    }
+    return b;
+}
+
 static void find_terms(akqi_series *s, const akqi_window *window, size_t skipped, double longest) {
     akqi_find_rates_fn *const find_rates = AKQI_PICK_ISA(akqi_find_rates);
     akqi_apply_rates_fn *const apply_rates = AKQI_PICK_ISA(akqi_apply_rates);
@@ -130,9 +165,9 @@ static void find_terms(akqi_series *s, const akqi_window *window, size_t skipped
         find_rates(&s->op, window, s->number,
                    s->rates + k * akqi_rates_size(&s->op, window->blocks), s->scratch);
         if (k == 0) {
-            choose_time_unit(s, skipped, rows, longest);
+            choose_time_unit(s, window, skipped, longest);
         }
-        apply_rates(&s->op, window->blocks, k + 1, s->rates, s->volumes,
+        apply_rates(&s->op, window, k + 1, s->rates, s->volumes,
                     next + BELOW + akqi_lowest_offset(&s->matrix.plan.grid), s->scratch);
         const double factor = s->time_unit / (double)(k + 1);
         for (size_t i = 0; i < count; i++) {
@@ -141,23 +176,25 @@ static void find_terms(akqi_series *s, const akqi_window *window, size_t skipped
     }
 }
 
-akq_status akqi_expand(akqi_series *s, const akqi_nodes *state, int lowest, int top,
-                       double longest) {
+akq_status akqi_expand(akqi_series *s, const akqi_nodes *state, int lowest, int top, double longest,
+                       double negligible) {
     const int from = akqi_block_floor(lowest);
     const int rows = top - from;
     const size_t evals = s->matrix.evals;
     AKQI_TRY(akqi_matrix_cover(&s->matrix, from, top));
-    const akqi_window window = {(size_t)rows / AKQI_BLOCK,
-                                s->matrix.block + (from - s->matrix.first) / AKQI_BLOCK};
+    akqi_window window = {(size_t)rows / AKQI_BLOCK, 0,
+                          s->matrix.block + (from - s->matrix.first) / AKQI_BLOCK};
     AKQI_TRY(reserve(s, window.blocks));
     place_nodes(s, from - BELOW, BELOW + rows + s->op.slots);
     load_state(s, state, lowest);
+    window.idle = count_idle(s, &window, negligible);
     find_terms(s, &window, (size_t)(lowest - from), longest);
     /* A slot costs about a quarter of a far pair, for each near diagonal and each term. */
     const double slot_work = s->op.slots * (fmin(s->op.near, rows) / 2 + s->degree) / 4;
     const bool has_callback = akqi_kernel_traits(s->matrix.plan.kernel)->has_callback;
+    const double idle = (double)window.idle * AKQI_BLOCK;
     s->work +=
-        s->degree * rows * (rows / 2.0 + slot_work) +
+        s->degree * (rows - idle) * ((rows + idle) / 2 + slot_work) +
         (has_callback ? PAIRS_A_CALLBACK : PAIRS_A_VALUE) * (double)(s->matrix.evals - evals);
     return AKQ_OK;
 }
@@ -201,7 +238,9 @@ double akqi_accurate_fraction(const akqi_series *s, double tolerance) {
         if (!isfinite(size)) {
             return NAN;
         }
-        fraction = fmin(fraction, pow(tolerance / size, 1.0 / k));
+
+        fraction =
+            fmin(fraction, pow(pow(TERM_FALL, s->degree + 1 - k) * tolerance / size, 1.0 / k));
     }
     return fraction;
 }

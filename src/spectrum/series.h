@@ -29,9 +29,11 @@ typedef struct akqi_series {
 } akqi_series;
 
 /* Expands about `state`, with the nodes from `lowest` up to `top` colliding. `top` is a multiple of
- * AKQI_BLOCK. Volume below `lowest` is moved up to it. The time unit is at most `longest`. */
+ * AKQI_BLOCK. Volume below `lowest` is moved up to it. The time unit is at most `longest`.
+ * Collisions among the smallest particles are left out while there are fewer than `negligible` in a
+ * unit of time. */
 akq_status akqi_expand(akqi_series *series, const akqi_nodes *state, int lowest, int top,
-                       double longest);
+                       double longest, double negligible);
 
 /* The sum of the series at a fraction of the time unit. `state` has room for `count` shares. */
 void akqi_sum_series(const akqi_series *series, double fraction, akqi_nodes *state);
@@ -39,8 +41,9 @@ void akqi_sum_series(const akqi_series *series, double fraction, akqi_nodes *sta
 /* Σ term k times (v / unit)^(order - 1), for the order 0 or 2. */
 double akqi_term_moment(const akqi_series *series, int k, int order);
 
-/* The longest fraction, up to 1, at which the last terms change M0, M1 and M2 by at most the
- * tolerance, with no cancellation between nodes. NaN if the terms are not finite. */
+/* The longest fraction, up to 1, at which the first term that is left out, as the last two foretell
+ * it, changes M0, M1 and M2 by at most the tolerance, with no cancellation between nodes. NaN if
+ * the terms are not finite. */
 double akqi_accurate_fraction(const akqi_series *series, double tolerance);
 
 /* The rate at which a node loses particles to those at least as large, when the series begins. */

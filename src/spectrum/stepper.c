@@ -184,6 +184,15 @@ static double work_of(const akqi_stepper *s) {
     return s->series.work + STEP_WORK * (double)s->steps;
 }
 
+/* Empty nodes below a spike fill with its ripple within a step, so none of them may be idle. */
+static double negligible_number(const akqi_stepper *s) {
+    if (s->plan.start->features.has_spike) {
+        return 0;
+    }
+    const double number = (double)akqi_nodes_moment(&s->state, 0);
+    return RETIRED * s->plan.tolerance * fmin(number, s->plan.survivors * s->start_number);
+}
+
 /* Takes a step, widens the nodes for another try, or ends the stepper. */
 static akq_status try_step(akqi_stepper *s, double wanted) {
     if (!fits(s) || work_of(s) > s->plan.most_work) {
@@ -191,8 +200,9 @@ static akq_status try_step(akqi_stepper *s, double wanted) {
         return AKQ_OK;
     }
     s->steps++;
-    const double longest = scaled_time(s, s->plan.last_time) - s->end;
-    AKQI_TRY(akqi_expand(&s->series, &s->state, s->lowest, s->top, longest));
+    const double last = scaled_time(s, s->plan.last_time);
+    AKQI_TRY(akqi_expand(&s->series, &s->state, s->lowest, s->top, last - s->end,
+                         negligible_number(s) / last));
     const double fraction = akqi_accurate_fraction(&s->series, s->plan.tolerance);
     akqi_sum_series(&s->series, fraction, &s->trial);
     if (!(fraction * s->series.time_unit > 0) || !is_stable(&s->trial)) {

@@ -35,7 +35,7 @@ START_TEST(the_moments_change_as_the_weak_form_says) {
     akqi_series series = {.matrix.plan = {kernel, grid, AKQI_AT_NODES, false, INFINITY},
                           .degree = 8};
     ASSERT_OK(akqi_make_operator(&grid, 1e-14, &series.op));
-    ASSERT_OK(akqi_expand(&series, &nodes, FIRST, TOP, INFINITY));
+    ASSERT_OK(akqi_expand(&series, &nodes, FIRST, TOP, INFINITY, 0));
     for (int order = 0; order <= 2; order += 2) {
         ASSERT_CLOSE(akqi_term_moment(&series, 1, order) / series.time_unit,
                      weak_form(kernel, &nodes, order), 1e-11);
