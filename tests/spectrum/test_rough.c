@@ -150,10 +150,11 @@ START_TEST(hall_kernel_over_an_hour) {
 END_TEST
 
 SUITE(rough_kernels, ON_BEST_ISA) {
-    add_long_loop(tests, one_or_two_sizes_follow_the_discrete_equation, 2, is_thinned() ? 9 : 12);
+    tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 2, 3);
     tcase_add_test(tests, particles_of_one_size_never_overtake_each_other);
     if (!is_thinned()) {
         tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 0, 2);
+        tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 3, 12);
         tcase_add_test(tests, an_undeclared_kink_on_the_diagonal);
         tcase_add_loop_test(tests, long_kernel_at_half_an_hour, 0, 2);
         tcase_add_test(tests, hall_kernel_over_an_hour);
