@@ -37,9 +37,20 @@ breaks "Removed" lib/akquad.map 's/AKQUAD_1\.0/AKQUAD_2.0/'
 breaks "return type changed" src/core/version.c \
     's/^const char \*akq_version/#undef akq_version\nAKQ_API const int *akq_version/; s/return /&(const void *)/
      1i #define akq_version as_declared'
-breaks "offset changed" include/akquad/average.h 's/^    double p; /    double first, p; /'
-breaks "AKQ_MAX_POINTS 20000" include/akquad/rule.h 's/(AKQ_MAX_POINTS) 20000/\1 19999/'
-breaks "AKQ_EGELATION" include/akquad/status.h 's/(AKQ_EGELATION =) 10/\1 11/'
+
+# A macro does not show in the library's description, so this header keeps its date and nothing is
+# compiled again.
+edit include/akquad/rule.h 's/(AKQ_MAX_POINTS) 20000/\1 19999/'
+touch --reference include/akquad/rule.h "$tree/include/akquad/rule.h"
+refuses "AKQ_MAX_POINTS 20000" check
+cp -p include/akquad/rule.h "$tree/include/akquad"
+
+# These two share a build of the whole library.
+edit include/akquad/status.h 's/(AKQ_EGELATION =) 10/\1 11/'
+edit include/akquad/average.h 's/^    double p; /    double first, p; /'
+refuses "offset changed" check
+refuses "AKQ_EGELATION' from value '10' to '11'" check
+cp include/akquad/{average,status}.h "$tree/include/akquad"
 
 edit include/akquad/version.h 's/(AKQ_VERSION_MINOR) [0-9]+/\1 99/
     s/^AKQ_API const char \*akq_simd.*/&\n#define AKQ_ADDED 1\nAKQ_API int akq_added(void);/'

@@ -36,8 +36,9 @@ def test_each_c_function_has_its_prototype():
 
 
 def test_each_c_function_is_reached_through_the_package(request, reached):
-    if {item.path for item in request.session.items} != set(HERE.glob("test_*.py")):
-        pytest.skip("only a run of all the files reaches all the functions")
+    files = {item.path for item in request.session.items}
+    if request.config.option.keyword or files != set(HERE.glob("test_*.py")):
+        pytest.skip("only a run of all the tests reaches all the functions")
     assert {name for _, name, _ in FUNCTIONS} - reached == set()
 
 
