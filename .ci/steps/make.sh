@@ -62,7 +62,8 @@ mock icx "for word; do
 done
 exec gcc \"\$@\""
 command=$(compile V=1 CC=icx CFLAGS="-O2 -fast -fp-model=fast -fp-model fast=2 -g" 2>&1)
-[[ $command == *" -O2 -g -fp-model=precise -std=c11 -fno-fast-math -ffp-contract=off -I"* ]] ||
+[[ $command == *" -O2 -g -fp-model=precise -std=c11 -fno-fast-math -ffp-contract=off "* &&
+    $command != *-fno-math-errno* && $command != *-ftrapping-math* ]] ||
     fail "the command was: $command"
 [[ $(compile V=1 CC=gcc CFLAGS=-Ofast) == *" -O3 -std=c11 "*" -ftrapping-math "* ]] || fail "gcc lost a flag"
 

@@ -67,7 +67,7 @@ def call(
 def call_for_array(name: str, *arguments: Any, kept: Container[Status] = (Status.ETOL,)) -> Any:
     """Calls a function whose last argument is its one output, an array. Without dimensions, that
     comes back as a float."""
-    out = arguments[-1]
+    out: _arguments.Array = arguments[-1]
     return call(name, *arguments, read=lambda: out if out.ndim else float(out), kept=kept)
 
 
