@@ -71,11 +71,51 @@ static void table_a1(void) {
     akq_rule_free(rule);
 }
 
+/* Two modes of an urban aerosol under the Fuchs kernel, and the paper's FM in the long run. */
+static void beyond_the_paper(void) {
+    const akq_dist mode[] = {akq_lognormal(20e-9, 1.6), akq_lognormal(150e-9, 1.8)};
+    const double diameter[] = {20e-9, 150e-9};
+    const double number[] = {1e11, 5e9};
+    const double hour = 3600;
+    akq_kernel *kernel = NULL;
+    require(akq_kernel_new_named("fuchs", &kernel));
+    printf("\nBeyond the paper: modes of 20 and 150 nm, with 1e11 and 5e9 particles a cubic "
+           "metre\n\n");
+
+    akq_modal *plan = NULL;
+    double rate[4];
+    require(akq_modal_new(kernel, 2, mode, 1, &(double){0}, "", &plan));
+    require(akq_modal_rates(plan, 1, NULL, diameter, NULL, NULL, rate));
+    akq_modal_free(plan);
+    printf("akq_modal_rates      the small mode loses %.2f %% of its number a minute\n",
+           -6000 * (rate[0] * number[0] + rate[1] * number[1]));
+
+    akq_spectrum *start = NULL;
+    akq_spectrum *later = NULL;
+    double left = 0;
+    require(akq_spectrum_new(2, mode, number, &start));
+    require(akq_coagulate(kernel, start, 1, &hour, 1e-6, &later));
+    require(akq_spectrum_moment(later, 0, &left));
+    akq_spectrum_free(start);
+    akq_spectrum_free(later);
+    akq_kernel_free(kernel);
+    printf("akq_coagulate        %.5e particles are left after an hour\n", left);
+
+    akq_spectrum *psi = NULL;
+    akq_average corrected;
+    require(akq_kernel_new_named("fm", &kernel));
+    require(akq_self_preserving(kernel, 1e-9, &psi, &corrected));
+    akq_spectrum_free(psi);
+    akq_kernel_free(kernel);
+    printf("akq_self_preserving  over its true distribution, FM has p = %.8f\n", corrected.p);
+}
+
 int main(void) {
     printf("akquad %s (%s), beside the values that Pan and Xie print\n\n", akq_version(),
            akq_simd());
     table_1();
     table_2();
     table_a1();
+    beyond_the_paper();
     return 0;
 }

@@ -65,8 +65,8 @@ AKQ_API akq_status akq_modal_new(const akq_kernel *kernel, size_t modes, const a
  * orders. It must not overlap the inputs. A rate that is too small for a double is 0.
  * @return #AKQ_OK, or #AKQ_EINVAL for the call as a whole, with `rate` untouched. A cell that fails
  * gets NaN for its rates while the others are computed, and the first such cell gives the message
- * and the status: #AKQ_EINVAL, #AKQ_EDIVERGE, #AKQ_ERANGE or #AKQ_ENONFINITE. After #AKQ_EABORT the
- * cells from there on are NaN.
+ * and the status: #AKQ_EINVAL, #AKQ_EDIVERGE (of a catalog kernel), #AKQ_ERANGE or #AKQ_ENONFINITE.
+ * After #AKQ_EABORT the cells from there on are NaN.
  */
 AKQ_API akq_status akq_modal_rates(const akq_modal *plan, size_t cells, const double *condition,
                                    const double *size, const double *width, const double *density,

@@ -108,6 +108,33 @@ static akq_status set_points(akqi_hermite_rule *rule, size_t i, size_t n) {
     return AKQ_OK;
 }
 
+static double work_a_pair(const akq_modal *plan, akqi_grid grid) {
+    double work = 1;
+    for (size_t k = 0; k < plan->orders; k++) {
+        const bool has_polynomial =
+            (grid.orders & AKQI_BIT(k)) != 0 && plan->order[k] != 0 && plan->order[k] != 1;
+        work += has_polynomial ? CHANGE_WORK : 0;
+    }
+    return work;
+}
+
+static double work_of(const akq_modal *plan, const akqi_hermite_rule *rule) {
+    double work = 0;
+    double later_points = 0;
+    for (size_t i = plan->modes; i-- > 0;) {
+        const double n = (double)rule->points[i];
+        for (size_t g = 0; g < rule->within_count; g++) {
+            work += n * (n + 1) / 2 * work_a_pair(plan, rule->within[g]);
+        }
+        for (size_t g = 0; g < rule->between_count; g++) {
+            work += n * later_points * work_a_pair(plan, rule->between[g]);
+        }
+        work += NODE_WORK * n * __builtin_popcount(rule->tilts_used[i]);
+        later_points += n;
+    }
+    return rule->is_single ? work / 2 : work;
+}
+
 akq_status akqi_set_hermite(const akq_modal *plan, const akqi_hermite_choice *choice,
                             akqi_hermite_rule *rule) {
     size_t most = 0;
@@ -122,7 +149,8 @@ akq_status akqi_set_hermite(const akq_modal *plan, const akqi_hermite_choice *ch
     }
     rule->axis_room = most * (AKQI_NODE_FIELDS + fields_of(plan->kernel, plan->kernel->term_count));
     rule->keeps_every_axis = plan->modes * rule->tilt_count * rule->axis_room <= AKQI_AXES_ROOM;
-    rule->is_single = false;
+    rule->is_single = choice->is_single;
+    rule->work = (size_t)ceil(work_of(plan, rule));
     return AKQ_OK;
 }
 
@@ -167,31 +195,4 @@ void akqi_limit_hermite(const akq_modal *plan, const akqi_domain *wanted, akqi_h
                 wanted->width[i], (akqi_bounds){family->least_width, family->most_width, false});
         }
     }
-}
-
-static double work_a_pair(const akq_modal *plan, akqi_grid grid) {
-    double work = 1;
-    for (size_t k = 0; k < plan->orders; k++) {
-        const bool has_polynomial =
-            (grid.orders & AKQI_BIT(k)) != 0 && plan->order[k] != 0 && plan->order[k] != 1;
-        work += has_polynomial ? CHANGE_WORK : 0;
-    }
-    return work;
-}
-
-double akqi_hermite_work(const akq_modal *plan, const akqi_hermite_rule *rule) {
-    double work = 0;
-    double later_points = 0;
-    for (size_t i = plan->modes; i-- > 0;) {
-        const double n = (double)rule->points[i];
-        for (size_t g = 0; g < rule->within_count; g++) {
-            work += n * (n + 1) / 2 * work_a_pair(plan, rule->within[g]);
-        }
-        for (size_t g = 0; g < rule->between_count; g++) {
-            work += n * later_points * work_a_pair(plan, rule->between[g]);
-        }
-        work += NODE_WORK * n * __builtin_popcount(rule->tilts_used[i]);
-        later_points += n;
-    }
-    return rule->is_single ? work / 2 : work;
 }

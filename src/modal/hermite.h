@@ -33,6 +33,7 @@ typedef enum akqi_sharing {
 } akqi_sharing;
 
 typedef struct akqi_hermite_choice {
+    bool is_single;
     akqi_sharing sharing;
     double tilt_share; /* the tilt of a shared grid, over the highest order that shares it */
     size_t points[AKQI_MOST_MODES];
@@ -42,16 +43,13 @@ typedef struct akqi_hermite_choice {
  */
 size_t akqi_most_hermite_points(const akq_modal *plan);
 
-/* Lays out a rule of zeros or an earlier one, in double precision. It can fail only with
+/* Lays out a rule of zeros or an earlier one. It can fail only with
  * AKQ_ELAPACK. */
 akq_status akqi_set_hermite(const akq_modal *plan, const akqi_hermite_choice *choice,
                             akqi_hermite_rule *rule);
 
 /* Gives a rule its unit, and as much of this domain as its arithmetic allows. */
 void akqi_limit_hermite(const akq_modal *plan, const akqi_domain *wanted, akqi_hermite_rule *rule);
-
-/* The work on a cell, in the units of akqi_modal_run. */
-double akqi_hermite_work(const akq_modal *plan, const akqi_hermite_rule *rule);
 
 typedef struct akqi_hermite_engine {
     size_t lanes;

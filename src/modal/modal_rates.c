@@ -1,6 +1,4 @@
 /* The loop across cells, which hands each to the first rule that takes it: see plan.h. */
-#include <string.h>
-
 #include "core/environment.h"
 #include "core/status.h"
 #include "modal/hermite.h"
@@ -72,6 +70,7 @@ static akq_status run_engine(const call *job, const akqi_hermite_rule *rule, siz
     const akqi_isa isa = job->plan->kernel->traits.has_callback ? AKQI_SCALAR : akqi_current_isa();
     const akqi_hermite_engine *engine =
         engines[rule->is_single ? akqi_single_build(isa) : (int)isa];
+    *job->work += (size_t)__builtin_popcount(*waiting) * rule->work;
     for (size_t lane = 0; *waiting >> lane != 0; lane += engine->lanes) {
         const unsigned asked = *waiting >> lane & ((1U << engine->lanes) - 1);
         unsigned left = asked;
@@ -94,7 +93,7 @@ static akq_status run_hermite(const call *job, size_t first, size_t count, unsig
     const unsigned given = plan->checks_each_cell ? valid_cells(job, first, count) : *waiting;
     unsigned left = given;
     akq_status status = is_tuned ? run_engine(job, &plan->tuned_hermite, first, &left) : AKQ_OK;
-    if (status == AKQ_OK && is_general) {
+    if (status == AKQ_OK && is_general && left != 0) {
         status = run_engine(job, &plan->general_hermite, first, &left);
     }
     *waiting ^= given ^ left;
@@ -115,7 +114,7 @@ static akq_status run_block(call *job, size_t first, size_t count, unsigned *wai
         }
         if (status != AKQ_OK && job->status == AKQ_OK) {
             job->status = akqi_fail_in_cell(status, c);
-            memcpy(job->message, akq_last_error(), strlen(akq_last_error()) + 1);
+            akqi_copy_message(job->message);
         }
     }
     return AKQ_OK;

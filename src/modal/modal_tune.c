@@ -9,7 +9,6 @@
  *      wider domain if it passes there too.
  *
  * Cells outside the domain take the plan's general rules, which are set for the same tolerance. */
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "core/environment.h"
@@ -36,7 +35,7 @@ enum { MOST_SAMPLE_CELLS = 10000 };
 enum { BATCH = 16 };
 
 typedef struct candidate {
-    bool is_hermite, is_single;
+    bool is_hermite;
     akqi_hermite_choice hermite;
     akqi_split_rule split;
     double work;  /* on a cell */
@@ -62,7 +61,6 @@ static akq_status install(tuner *job, const candidate *one) {
     plan->tuned_split = one->split;
     if (one->is_hermite) {
         AKQI_TRY(akqi_set_hermite(plan, &one->hermite, &plan->tuned_hermite));
-        plan->tuned_hermite.is_single = one->is_single;
         akqi_limit_hermite(plan, &job->domain, &plan->tuned_hermite);
     }
     return AKQ_OK;
@@ -91,16 +89,15 @@ static akq_status try_rule(tuner *job, candidate *one) {
     const double limit = fmax(job->best.score, 1);
     size_t work = 0;
     double score = 0;
-    if (!one->is_hermite) {
-        AKQI_TRY(score_cells(job, &job->drawn, 0, 2, INFINITY, &score, &work));
-    }
-    one->work = one->is_hermite ? akqi_hermite_work(&job->trial, &job->trial.tuned_hermite)
-                                : (double)work / 2;
+    /* Work is counted, since cells that a rule passes on cost what the next rule takes. */
+    const size_t counted = one->is_hermite ? BATCH : 2;
+    AKQI_TRY(score_cells(job, &job->drawn, 0, counted, INFINITY, &score, &work));
+    one->work = (double)work / (double)counted;
     one->score = INFINITY;
     if (one->work >= most_work) {
         return AKQ_OK;
     }
-    AKQI_TRY(score_cells(job, &job->drawn, 0, BATCH, limit, &score, &work));
+    AKQI_TRY(score_cells(job, &job->drawn, counted, BATCH, limit, &score, &work));
     AKQI_TRY(score_cells(job, &job->given, 0, BATCH, limit, &score, &work));
     AKQI_TRY(score_cells(job, &job->drawn, BATCH, SIZE_MAX, 1, &score, &work));
     AKQI_TRY(score_cells(job, &job->given, BATCH, SIZE_MAX, 1, &score, &work));
@@ -148,8 +145,9 @@ static akq_status try_hermite_rules(tuner *job) {
         {.sharing = AKQI_OWN_GRIDS}};
     for (int single = may_be_single(job); single >= 0; single--) {
         for (size_t l = 0; l < sizeof layouts / sizeof layouts[0]; l++) {
-            AKQI_TRY(try_hermite_family(
-                job, (candidate){.is_hermite = true, .is_single = single, .hermite = layouts[l]}));
+            candidate one = {.is_hermite = true, .hermite = layouts[l]};
+            one.hermite.is_single = single;
+            AKQI_TRY(try_hermite_family(job, one));
         }
     }
     for (size_t i = 0; has_passed(&job->best) && i < job->trial.modes; i++) {
@@ -240,7 +238,7 @@ static akq_status tune_plan(akq_modal *plan, const akqi_cells *cells, double rto
     }
     /* Rules and drawn cells may fail on the way to a success, which leaves the message alone. */
     char message[AKQI_MESSAGE_ROOM];
-    (void)snprintf(message, sizeof message, "%s", akq_last_error());
+    akqi_copy_message(message);
     job->trial = *plan;
     job->rtol = rtol;
     double worst = NAN;

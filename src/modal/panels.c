@@ -6,25 +6,35 @@
  * is stepped as if it had this width. Tuned on `fuchs`. */
 #define WIDEST_STEP 2.5
 
-/* The share of a mode's power at small volumes that a guess at a callback's may use up. */
+/* A callback is taken to have the powers of the continuum kernel at small volumes and of Long's at
+ * large ones. The first guess may use up only a share of the mode's own power. */
+#define CALLBACK_AXIS_POWER (-2.0 / 3)
+#define CALLBACK_GROWTH 2.0
 #define MOST_POWER_LOST 0.9
 
 /* Below this, ln of a power of a relative volume leaves room for the other factors. */
 #define MOST_EXPONENT 600
 
-akq_status akqi_find_support(const akqi_mode *mode, double least, double most, double depth,
-                             akqi_support *support) {
+akq_status akqi_find_support(const akqi_mode *mode, const akqi_traits *traits, akqi_interval orders,
+                             double depth, akqi_support *support) {
     *support = (akqi_support){.mode = mode};
     if (mode->width == 0) {
         return AKQ_OK;
     }
-    const double lowest = least > -mode->small_power ? least : -MOST_POWER_LOST * mode->small_power;
-    support->from = mode->family->range(mode, lowest, depth).from;
+    double least = orders.from + traits->axis_power;
+    double most = orders.to + traits->growth;
+    if (traits->has_callback) {
+        least = fmax(fmin(least, orders.from + CALLBACK_AXIS_POWER),
+                     -MOST_POWER_LOST * mode->small_power);
+        most = fmax(most, orders.to + CALLBACK_GROWTH);
+    }
+    support->from = mode->family->range(mode, least, depth).from;
     support->to = mode->family->range(mode, most, depth).to;
     support->log_mass = log((double)mode->family->mass(mode));
     /* A volume below the least stands for the least, which is right for a bounded integrand. */
     const bool is_clipped = mode->volume * exp(support->from) < AKQI_LEAST_VOLUME;
-    if ((is_clipped && least < 0) || fmax(most, 1) * support->to > MOST_EXPONENT ||
+    if ((is_clipped && orders.from + traits->axis_power < 0) ||
+        fmax(most, 1) * support->to > MOST_EXPONENT ||
         mode->volume * exp(support->to) > AKQI_MOST_VOLUME) {
         return AKQI_FAIL(AKQ_ERANGE, "the rates need volumes that no double holds");
     }

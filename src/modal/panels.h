@@ -23,10 +23,10 @@ typedef struct akqi_panels {
     double x[AKQI_MOST_PANEL_NODES], volume[AKQI_MOST_PANEL_NODES], weight[AKQI_MOST_PANEL_NODES];
 } akqi_panels;
 
-/* For integrands that go as a power from `least` to `most` of the volume, times the density. It
- * fails with AKQ_ERANGE if they have weight at volumes that no double holds. */
-akq_status akqi_find_support(const akqi_mode *mode, double least, double most, double depth,
-                             akqi_support *support);
+/* For the density times a kernel, times a φ whose power of this volume is within `orders`. It fails
+ * with AKQ_ERANGE if they have weight at volumes that no double holds. */
+akq_status akqi_find_support(const akqi_mode *mode, const akqi_traits *traits, akqi_interval orders,
+                             double depth, akqi_support *support);
 
 /* The support must be set. */
 void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, const akqi_breaks *breaks,

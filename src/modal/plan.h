@@ -64,6 +64,7 @@ typedef struct akqi_hermite_rule {
     double reach; /* a mode's cube root may be this many times larger or smaller */
     akqi_domain domain;
     bool is_single;
+    size_t work; /* on a cell, in the units of akqi_modal_run */
 } akqi_hermite_rule;
 
 enum { AKQI_MOST_PANEL_POINTS = 10 };
@@ -122,7 +123,7 @@ static inline size_t akqi_rates_a_cell(const akq_modal *plan) {
 akq_status akqi_check_arrays(const akq_modal *plan, akqi_cells *cells);
 
 /* akq_modal_rates for the cells from `first` to before `end`. It adds to *work, in units of a value
- * of a kernel's matrix, what the split rule has done. */
+ * of a kernel's matrix, what the rules have done. */
 akq_status akqi_modal_run(const akq_modal *plan, const akqi_cells *cells, size_t first, size_t end,
                           size_t *work);
 

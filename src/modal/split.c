@@ -1,17 +1,11 @@
 #include "modal/split.h"
 
-#include <float.h>
-
 #include "core/status.h"
 #include "modal/cuts.h"
 
 /* The work on a listed pair and on a value of an edge's side, in values of a grid. Tuned on `hall`;
  * they bear on speed alone. */
 enum { LIST_WORK = 8, SIDE_WORK = 8 };
-
-/* The powers that a callback is taken to have: a Brownian kernel's at small volumes, and Long's. */
-#define CALLBACK_AXIS_POWER (-0.5)
-#define CALLBACK_GROWTH 2.0
 
 /* A value that is not finite is passed over at a pair of nodes with less weight than this. */
 #define NO_WEIGHT 1e-30
@@ -225,10 +219,6 @@ static akq_status integrate(mode_pair *job, const akqi_split_rule *rule) {
 static akq_status set_pair(mode_pair *job, const akqi_split_rule *rule, const akqi_cell *cell,
                            size_t i, size_t j) {
     const akqi_traits *traits = &cell->kernel.traits;
-    const double axis_power =
-        traits->has_callback ? fmin(traits->axis_power, CALLBACK_AXIS_POWER) : traits->axis_power;
-    const double growth =
-        traits->has_callback ? fmax(traits->growth, CALLBACK_GROWTH) : traits->growth;
     const double highest = akqi_highest_order(job->plan);
     const size_t v = job->v_axis = cell->mode[i].width <= cell->mode[j].width ? OUTER : INNER;
     job->is_folded = i == j && traits->symmetric && cell->mode[i].width > 0;
@@ -236,10 +226,12 @@ static akq_status set_pair(mode_pair *job, const akqi_split_rule *rule, const ak
     job->shift[v] = 0;
     job->shift[!v] =
         i == j ? 0 : (double)logl((long double)cell->mode[j].volume / cell->mode[i].volume);
-    AKQI_TRY(akqi_find_support(&cell->mode[i], cell->least_order[i] + axis_power, highest + growth,
-                               rule->depth, &job->axis[v].support));
-    AKQI_TRY(akqi_find_support(&cell->mode[j], cell->least_order[j] + axis_power,
-                               (i == j ? highest : fmax(highest - 1, 0)) + growth, rule->depth,
+    const akqi_interval orders_of_v = {cell->least_order[i], highest};
+    const akqi_interval orders_of_w = {cell->least_order[j],
+                                       i == j ? highest : fmax(highest - 1, 0)};
+    AKQI_TRY(
+        akqi_find_support(&cell->mode[i], traits, orders_of_v, rule->depth, &job->axis[v].support));
+    AKQI_TRY(akqi_find_support(&cell->mode[j], traits, orders_of_w, rule->depth,
                                &job->axis[!v].support));
     if (fmax(highest, 1) * (job->shift[!v] + job->axis[!v].support.to) > 700) {
         return AKQI_FAIL(AKQ_ERANGE, "the modes are further apart than a double holds");
@@ -248,10 +240,8 @@ static akq_status set_pair(mode_pair *job, const akqi_split_rule *rule, const ak
 }
 
 static akq_status store(long double value, double *rate) {
-    if (fabsl(value) > DBL_MAX) {
-        return AKQI_FAIL(AKQ_ERANGE, "a rate is %Lg, which no double holds", value);
-    }
-    *rate = (double)value + 0.0; /* -0 becomes 0 */
+    AKQI_TRY(akqi_narrow(value, "rate", rate));
+    *rate += 0.0; /* -0 becomes 0 */
     return AKQ_OK;
 }
 
