@@ -1,7 +1,7 @@
 /* How far the errors of the means are magnified in M0 is known only afterwards: little by a power
  * law, and without bound toward gelation. So the integral of the time is taken in passes.
  *
- * 1. With a tenth of the kernel values, aim straight at the tolerance. While a pass misses it,
+ * 1. With a small part of the kernel values, aim straight at the tolerance. While a pass misses it,
  *    repeat the pass as much more finely as it missed by. This finishes most kernels.
  * 2. If those are too few for a mean, or for all, start again from a rough pass. Aim each further
  *    pass at the next power of ten, until the tolerance is met or all values are spent. These
@@ -27,8 +27,18 @@
  * takes a few million for each of some 30 means. */
 #define TRIAL_EVALS AKQI_MAX_EVALS
 #define TRIAL_EVALS_A_MEAN (AKQI_MAX_EVALS / 20)
-#define STEPWISE_EVALS (10 * AKQI_MAX_EVALS)
-#define STEPWISE_EVALS_A_MEAN (AKQI_MAX_EVALS / 5 * 2)
+#define STEPWISE_EVALS (20 * AKQI_MAX_EVALS)
+#define STEPWISE_EVALS_A_MEAN AKQI_MAX_EVALS
+
+/* A mean in step 2's first pass has fewer, so that a kernel that is mere noise fails within the
+ * limit of a single integration. */
+#define ROUGHEST_EVALS_A_MEAN (AKQI_MAX_EVALS / 5 * 2)
+
+/* A pass for the next power of ten is not begun without this many times the values of the last. */
+#define COST_GROWTH 2
+
+/* How far past the first pass's last s the later ones lay their panels. */
+#define END_MARGIN 0.1
 
 /* The tolerance of the means in step 2's first pass, and the first error of M0 that it then aims
  * at. */
@@ -89,7 +99,7 @@ static bool is_worth_refining(const passes *p, akq_status status, double rtol, d
 
 static akq_status aim_at_tolerance(passes *p, double rtol) {
     const double first_rtol = fmax(rtol / FIRST_MARGIN, AKQI_FINEST_MEAN_RTOL);
-    akqi_time_accuracy accuracy = {first_rtol, first_rtol};
+    akqi_time_accuracy accuracy = {first_rtol, first_rtol, 0};
     p->source.on_miss = AKQI_END_THE_PASS;
     p->source.most_evals = TRIAL_EVALS;
     p->source.evals_a_mean = TRIAL_EVALS_A_MEAN;
@@ -112,18 +122,33 @@ static double refinement(const akqi_outputs *best) {
     return STEP_MARGIN * best->worst_error / aim;
 }
 
+static double expected_end(const passes *p) {
+    const double last = p->status == AKQ_OK ? p->best->m0_t[p->best->n - 1] : 0;
+    return last > 0 ? log(p->best->m0) - log(last) + END_MARGIN : 0;
+}
+
 static void refine_stepwise(passes *p, double rtol) {
-    p->source.most_evals = p->source.evals + STEPWISE_EVALS;
-    p->source.evals_a_mean = STEPWISE_EVALS_A_MEAN;
-    p->source.means = 0;
-    for (double pass_rtol = ROUGHEST_RTOL;;) {
-        p->source.on_miss = p->status == AKQ_ETOL ? AKQI_GO_ON : AKQI_END_IF_OUT_OF_VALUES;
-        const akqi_time_accuracy accuracy = {pass_rtol,
-                                             fmin(FIRST_MARGIN * pass_rtol, ROUGHEST_RTOL)};
-        if (!is_worth_refining(p, run_pass(p, accuracy), rtol, pass_rtol)) {
+    akqi_mean_source *source = &p->source;
+    source->most_evals = source->evals + STEPWISE_EVALS;
+    source->evals_a_mean = ROUGHEST_EVALS_A_MEAN;
+    source->means = 0;
+    akqi_time_accuracy accuracy = {ROUGHEST_RTOL, ROUGHEST_RTOL, 0};
+    for (;;) {
+        const size_t before = source->evals;
+        source->on_miss = p->status == AKQ_ETOL ? AKQI_GO_ON : AKQI_END_IF_OUT_OF_VALUES;
+        const akq_status status = run_pass(p, accuracy);
+        const size_t foreseen =
+            p->best->worst_error > ROUGHEST_RTOL ? 0 : COST_GROWTH * (source->evals - before);
+        if (!is_worth_refining(p, status, rtol, accuracy.rtol) ||
+            source->evals + foreseen > source->most_evals) {
             return;
         }
-        pass_rtol = fmax(pass_rtol / refinement(&p->latest), AKQI_FINEST_MEAN_RTOL);
+        accuracy.rtol = fmax(accuracy.rtol / refinement(&p->latest), AKQI_FINEST_MEAN_RTOL);
+        accuracy.loosest_rtol = fmin(FIRST_MARGIN * accuracy.rtol, ROUGHEST_RTOL);
+        if (source->evals_a_mean == ROUGHEST_EVALS_A_MEAN) {
+            source->evals_a_mean = STEPWISE_EVALS_A_MEAN;
+            accuracy.expected_end = expected_end(p);
+        }
     }
 }
 

@@ -145,8 +145,13 @@ static void integrate_piece(pass *state, const akqi_time_panel *panel, long doub
     state->time_error += piece_error + panel->error * duration;
 }
 
-/* A power of two, so that a later pass meets the same nodes. */
+/* A power of two, or an equal part of the way to an expected end, so that a later pass meets the
+ * same nodes. */
 static long double next_width(const pass *state) {
+    const long double way = state->accuracy.expected_end - state->front.s;
+    if (way > LEAST_WIDTH && state->limit - state->front.s > 2 * way) {
+        return way / fmaxl(ceill(way / state->width - LEAST_WIDTH), 1);
+    }
     const akqi_power_law law = local_power_law(state);
     const long double time_left =
         state->outputs->t[state->outputs->n - 1] * (1 + 2 * AKQI_GEL_RESOLUTION) - state->time;
@@ -332,7 +337,8 @@ akq_status akqi_integrate_time(akqi_mean_source *source, akqi_time_accuracy accu
                   .width = MOST_WIDTH,
                   .slope = FIRST_SLOPE};
     akq_status status = akqi_time_sample_at(source, 0, accuracy.rtol, &state.front);
-    if (is_first && islessequal(fabs(source->latest.value), source->latest.error)) {
+    const bool is_final = status != AKQ_ETOL || source->on_miss == AKQI_GO_ON;
+    if (is_first && is_final && islessequal(fabs(source->latest.value), source->latest.error)) {
         keep_constant(&source->latest, outputs);
         return AKQ_OK;
     }

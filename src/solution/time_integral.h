@@ -8,6 +8,7 @@
 /* The tolerance of the time so far, and the loosest that any panel may have for its own. */
 typedef struct akqi_time_accuracy {
     double rtol, loosest_rtol;
+    double expected_end; /* an s just past the last time, or 0 if none is known */
 } akqi_time_accuracy;
 
 /* Gives values and errors to restarted outputs. AKQ_ETOL means that the kernel values ran out on

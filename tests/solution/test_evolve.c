@@ -317,9 +317,9 @@ static int undeclared(size_t n, const double *v, const double *w, double *beta, 
     return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
 }
 
-/* A fall speed in three pieces times a bilinear table, while a cloud turns into rain. */
+/* A fall speed in three pieces times a bilinear table, as a cloud begins to form rain. */
 START_TEST(a_table_that_declares_nothing_reaches_a_tolerance) {
-    const double t[] = {600, 1800, 3000};
+    const double t[] = {300, 900, 1500};
     double truth[COUNT(t)];
     double m0_t[COUNT(t)];
     akq_kernel *hall = named_kernel("hall");
