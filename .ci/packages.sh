@@ -3,5 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-make deps DEPS_FOR="ci lint docs figures bench test-examples examples-parallel examples-languages \
-    test-python abi-check"
+make deps PYTHON="${PYTHON:-/usr/bin/python3}" DEPS_FOR="ci lint docs figures bench test-examples \
+    examples-parallel examples-languages test-python abi-check"

@@ -3,7 +3,8 @@
 source "$(dirname "$0")/../step.sh"
 
 build test-examples examples-parallel examples-languages \
-    FFLAGS="-O2 -g -std=f2008 -Wall -Wextra -Werror -fcheck=all -ffpe-trap=invalid,zero,overflow"
+    FFLAGS="-O2 -g -std=f2008 -Wall -Wextra -Werror -fcheck=all,no-array-temps \
+    -ffpe-trap=invalid,zero,overflow"
 tests/examples/parallel/modal.sh "$work/examples"
 
 # These check their own results.
@@ -19,7 +20,7 @@ under_valgrind() {
         --errors-for-leak-kinds=definite,indirect "$work/examples/$1" "${@:2}" >/dev/null
 }
 for example in own_kernel demo figure1 error_against_cost fixed_errors modal lambda_kernel \
-    fortran_kernel; do
+    fortran_kernel own_efficiency fortran/getcoags; do
     under_valgrind "$example"
 done
 under_valgrind ak_idns fm
