@@ -89,6 +89,9 @@ struct akqi_mode_operations {
      * the weight has fallen by about e^(-z²/2), or more. */
     double (*quantile)(const akqi_mode *mode, double z);
 
+    /* The length in x over which the weight changes there. It is at most the width. */
+    double (*unit)(const akqi_mode *mode);
+
     /* The nodes and the weights dx of a trapezoid rule, after a smooth change of variable. */
     void (*trapezoid_steps)(const akqi_mode *mode, const akqi_step_plan *plan, akqi_steps *steps);
 

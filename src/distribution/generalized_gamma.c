@@ -103,6 +103,10 @@ static double quantile(const akqi_mode *mode, double z) {
     return (origin_of(mode) + reach(z * fmin(mode->width * mode->power, 1))) / mode->power;
 }
 
+static double unit(const akqi_mode *mode) {
+    return fmin(mode->width, (double)mode->inverse_power);
+}
+
 /* The weight falls only as a power toward small volumes, so there the steps grow:
  *
  *     y = t + share · scale (1 - e^(-t/scale)),   in equal steps of t. */
@@ -164,8 +168,9 @@ static void map_normal_rule(const akqi_mode *mode, size_t n, const double *z,
     AKQI_PICK_ISA(akqi_gamma_lanes)->map_normal_rule(mode, n, z, normal_weight, x, volume, weight);
 }
 
-static const akqi_mode_operations operations = {
-    log_moment, shares, tilt, mass, range, quantile, trapezoid_steps, locate, map_normal_rule};
+static const akqi_mode_operations operations = {log_moment, shares,         tilt, mass,
+                                                range,      quantile,       unit, trapezoid_steps,
+                                                locate,     map_normal_rule};
 
 void akqi_describe_gamma(long double volume, double shape, long double inverse_power,
                          akqi_mode *mode) {

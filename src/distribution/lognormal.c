@@ -45,6 +45,10 @@ static double quantile(const akqi_mode *mode, double z) {
     return z * mode->width;
 }
 
+static double unit(const akqi_mode *mode) {
+    return mode->width;
+}
+
 static void trapezoid_steps(const akqi_mode *mode, const akqi_step_plan *plan, akqi_steps *steps) {
     const double from = range(mode, plan->least_power, plan->depth).from;
     const double to = range(mode, plan->most_power, plan->depth).to;
@@ -68,8 +72,9 @@ static void map_normal_rule(const akqi_mode *mode, size_t n, const double *z,
     lanes->map_normal_rule(mode, n, z, normal_weight, x, volume, weight);
 }
 
-static const akqi_mode_operations operations = {
-    log_moment, shares, tilt, mass, range, quantile, trapezoid_steps, locate, map_normal_rule};
+static const akqi_mode_operations operations = {log_moment, shares,         tilt, mass,
+                                                range,      quantile,       unit, trapezoid_steps,
+                                                locate,     map_normal_rule};
 
 static void describe(const double *arguments, akqi_mode *mode) {
     const double diameter = arguments[0];

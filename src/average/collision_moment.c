@@ -1,0 +1,118 @@
+/* The collision moment to a tolerance: the trapezoid rule where it can vouch for its result, and
+ * the nested integrator otherwise. */
+#include "average/collision_moment.h"
+
+#include "core/environment.h"
+#include "integrate/nested/nested.h"
+#include "kernel/breaks.h"
+
+/* What the sums, the volumes and a kernel's own arithmetic may lose without showing it. Tuned on
+ * the catalog; the error bound rests on it. */
+#define ROUNDING 1e-14
+
+static akq_status check_symmetry(const akqi_integrand *integrand, double rtol, size_t *evals) {
+    enum { PAIRS = 4, BOTH_WAYS = 2 * PAIRS };
+    static const double factors[PAIRS][2] = {{0.83, 1.9}, {0.07, 1.2}, {4.3, 0.31}, {0.011, 0.23}};
+    double v[BOTH_WAYS];
+    double w[BOTH_WAYS];
+    double beta[BOTH_WAYS];
+    for (size_t i = 0; i < PAIRS; i++) {
+        v[i] = w[PAIRS + i] = factors[i][0] * integrand->v.volume;
+        w[i] = v[PAIRS + i] = factors[i][1] * integrand->w.volume;
+    }
+    *evals += BOTH_WAYS;
+    AKQI_TRY(akqi_kernel_pairs(integrand->kernel, BOTH_WAYS, v, w, beta));
+    for (size_t i = 0; i < PAIRS; i++) {
+        const double size = fabs(beta[i]) + fabs(beta[(i + 1) % PAIRS]);
+        if (fabs(beta[i] - beta[PAIRS + i]) > fmax(rtol / 100, 1e-13) * size) {
+            return akqi_refuse_symmetry(v[i], w[i], beta[i], beta[PAIRS + i]);
+        }
+    }
+    return AKQ_OK;
+}
+
+/* A catalog kernel's kink or break may lie too far out to matter, and trying costs little. What a
+ * callback declares may enclose what a grid would step over, but the ends of a wide range do not.
+ */
+static akq_status may_suit_a_grid(const akqi_integrand *integrand, bool *may_suit) {
+    const akqi_traits *traits = akqi_kernel_traits(integrand->kernel);
+    *may_suit =
+        integrand->v.width > 0 && integrand->w.width > 0 &&
+        (!traits->has_callback || (!traits->kinked && (!traits->has_breaks || traits->has_range)));
+    if (*may_suit && traits->has_range) {
+        akqi_breaks breaks;
+        AKQI_TRY(akqi_find_breaks(integrand->kernel, &breaks));
+        const size_t count = breaks.volume_count;
+        *may_suit = breaks.ratio_count + breaks.edge_count == 0 &&
+                    (count < 2 || (count == 2 && breaks.volume[1] > 1e3 * breaks.volume[0]));
+        akqi_breaks_free(&breaks);
+    }
+    return AKQ_OK;
+}
+
+static akq_status integrate(const akqi_integrand *integrand, double rtol, akqi_estimate *estimate,
+                            akqi_findings *findings, size_t *evals) {
+    const akqi_traits *traits = akqi_kernel_traits(integrand->kernel);
+    if (traits->has_callback && traits->symmetric) {
+        AKQI_TRY(check_symmetry(integrand, akqi_aim(rtol), evals));
+    }
+    const double rounding = ROUNDING + integrand->rounding;
+    const double aim = akqi_aim(0.99 * rtol - rounding);
+    akqi_sampled sampled;
+    sampled.grid_count = sampled.suspect_count = 0;
+    bool may_suit = false;
+    AKQI_TRY(may_suit_a_grid(integrand, &may_suit));
+    estimate->error = INFINITY;
+    if (may_suit) {
+        AKQI_TRY(akqi_integrate_by_trapezoid(integrand, aim, estimate, &sampled, evals));
+    }
+    if (isinf(estimate->error)) {
+        AKQI_TRY(akqi_integrate_nested(integrand, &sampled, aim / 2, estimate, findings, evals));
+    }
+    const akqi_mode *v = &integrand->v;
+    const akqi_mode *w = &integrand->w;
+    const double mass = (double)(v->family->mass(v) * w->family->mass(w));
+    estimate->value /= mass;
+    estimate->magnitude /= mass;
+    estimate->error = estimate->error / mass + rounding * estimate->magnitude;
+    /* With no value to speak of, nothing can be out of range. */
+    if (isinf(estimate->error) && estimate->magnitude == 0) {
+        return AKQ_OK;
+    }
+    *evals += estimate->magnitude == 0;
+    return akqi_integrand_rescale(integrand, estimate);
+}
+
+static akq_status solve(const akqi_moment_request *asked, akq_result *result) {
+    akqi_integrand integrand;
+    AKQI_TRY(akqi_integrand_prepare(asked->kernel, &asked->f, &asked->g, asked->change,
+                                    asked->order, &integrand));
+    const size_t reserve = AKQI_VERDICT_EVALS + 1;
+    integrand.most_evals = asked->most_evals > reserve ? asked->most_evals - reserve : 0;
+    akqi_estimate estimate = {0, 0, 0};
+    akqi_findings findings = {0, 0, 0, 0};
+    if (integrand.multiplier != 0) {
+        AKQI_TRY(integrate(&integrand, asked->rtol, &estimate, &findings, &result->evals));
+    }
+    const akq_status status =
+        akqi_judge(asked->kernel, &findings, &estimate, asked->rtol, &result->evals);
+    if (status == AKQ_OK || status == AKQ_ETOL) {
+        result->value = estimate.value;
+        result->error = estimate.error;
+    }
+    return status;
+}
+
+akq_status akqi_collision_moment(const akqi_moment_request *asked, akq_result *result) {
+    *result = (akq_result){NAN, NAN, 0};
+    const double rtol = asked->rtol;
+    AKQI_REQUIRE_POSITIVE(rtol);
+    AKQI_RETURN_GUARDED(solve(asked, result));
+}
+
+akq_status akq_collision_moment(const akq_kernel *kernel, akq_dist f, akq_dist g, akq_change change,
+                                double order, double rtol, akq_result *moment) {
+    AKQI_REQUIRE_POINTER(moment);
+    return akqi_collision_moment(
+        &(akqi_moment_request){kernel, f, g, change, order, rtol, AKQI_MAX_EVALS}, moment);
+}

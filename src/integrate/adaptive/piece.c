@@ -1,0 +1,380 @@
+/* Panels: their samples, their errors, and their check points. */
+#include "integrate/adaptive/piece.h"
+
+#include <string.h>
+
+#include "integrate/grow.h"
+
+/* A sample may have this share of the tolerance, per width of a first panel. Tuned for speed; the
+ * samples' errors are added up whatever it is. */
+#define SAMPLE_SHARE 0.01
+
+/* The safety of a panel covers a jump across which the weight falls by up to e^STEEP. Tuned on the
+ * property test; the error bound rests on it. */
+#define STEEP 2.0
+
+/* A check point that is missed by some amount may lie in a feature of that height which fills the
+ * gap between two nodes, at most π/(2n) of the panel. This doubles that. The bound rests on it. */
+#define GAP_FACTOR 3.2
+
+/* One sample is an outlier if it explains all but this share of the squares of the top
+ * coefficients. Tuned; a false outlier only costs values. */
+#define UNEXPLAINED 0.004
+
+akq_status akqi_workspace_open(akqi_workspace *workspace) {
+    static const size_t sizes[AKQI_PANEL_SIZES] = {8, 12, 16, AKQI_MOST_NODES};
+    const size_t alignment = _Alignof(akqi_cached_rule);
+    char *room = malloc(AKQI_PANEL_SIZES * sizeof(akqi_cached_rule) + alignment);
+    workspace->spare_rules = room;
+    if (room == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for the rules of the panels");
+    }
+    akqi_cached_rule *spares = (void *)(room + (alignment - (uintptr_t)room % alignment));
+    for (size_t i = 0; i < AKQI_PANEL_SIZES; i++) {
+        AKQI_TRY(akqi_find_rule(AKQI_PANEL_RULE, sizes[i], &spares[i], &workspace->rules[i]));
+    }
+    return AKQ_OK;
+}
+
+void akqi_workspace_close(akqi_workspace *workspace) {
+    free(workspace->spare_rules);
+    free(workspace->pieces);
+    free(workspace->check_points);
+}
+
+akq_status akqi_sample(akqi_partition *job, size_t n, const double *x, double allowance,
+                       akqi_samples *samples) {
+    job->samples += n;
+    return job->line->sample(job->line->context, &(akqi_request){n, x, NULL, allowance}, samples);
+}
+
+double akqi_allowance(const akqi_partition *job, double width) {
+    return SAMPLE_SHARE * akqi_tolerance(job) / fmax(width, job->line->widest);
+}
+
+/* For e^(kx) over a width h, the coefficient of degree m is (kh/2)^m/(2m - 1)!!. This solves for
+ * the h at which a rule's estimate is rtol, with k = 3/unit. Tuned for speed alone. An opaque
+ * integrand also keeps its nodes as close together as in a first panel. */
+akqi_rule_limits akqi_limits_for(const akqi_partition *job, double rtol) {
+    static const double inverse_factor[AKQI_LONGEST] = {2e2, 7e6, 1e12};
+    const akqi_line *line = job->line;
+    akqi_rule_limits limits;
+    for (size_t i = 0; i < AKQI_LONGEST; i++) {
+        const double size = (double)job->space->rules[i]->size;
+        const double width =
+            pow(inverse_factor[i] * rtol, 1 / (size - 3)) * fmin(line->survey->unit, 1.5) / 1.5;
+        limits.width[i] = line->is_opaque
+                              ? fmin(width, line->widest * (size - 1) / (AKQI_MOST_NODES - 1))
+                              : width;
+    }
+    return limits;
+}
+
+akq_status akqi_stage_panel(akqi_partition *job, akqi_cut from, akqi_cut to, int rule,
+                            akqi_piece **panel) {
+    akqi_workspace *space = job->space;
+    const size_t place = job->count + job->staged;
+    akqi_piece *pieces =
+        akqi_grown(space->pieces, &space->piece_capacity, place + 1, sizeof *pieces);
+    if (pieces == NULL) {
+        return AKQ_ENOMEM;
+    }
+    space->pieces = pieces;
+    job->staged++;
+    *panel = &pieces[place];
+    memset(*panel, 0, offsetof(akqi_piece, value));
+    pieces[place].from = from;
+    pieces[place].to = to;
+    pieces[place].rule = rule;
+    pieces[place].missed = NAN;
+    return AKQ_OK;
+}
+
+akq_status akqi_append_piece(akqi_partition *job, akqi_stage stage, akqi_cut from, akqi_cut to,
+                             double error) {
+    akqi_piece *piece = NULL;
+    AKQI_TRY(akqi_stage_panel(job, from, to, 0, &piece));
+    piece->stage = stage;
+    piece->estimate.error = error;
+    job->staged = 0;
+    job->count++;
+    return AKQ_OK;
+}
+
+static const akqi_cached_rule *rule_of(const akqi_partition *job, const akqi_piece *panel) {
+    return job->space->rules[panel->rule];
+}
+
+/* The length of a graded panel in ln |x - anchor|, with its sign. */
+static double log_span(const akqi_piece *panel) {
+    return log((panel->to.x - panel->anchor) / (panel->from.x - panel->anchor));
+}
+
+void akqi_panel_nodes(const akqi_partition *job, const akqi_piece *panel, double *x) {
+    const akqi_cached_rule *rule = rule_of(job, panel);
+    const double from = panel->from.x;
+    if (panel->is_graded) {
+        const double span = log_span(panel);
+        for (size_t i = 0; i < rule->size; i++) {
+            x[i] = from + (from - panel->anchor) * expm1(span * rule->node[i]);
+        }
+    } else {
+        const double width = panel->to.x - from;
+        for (size_t i = 0; i < rule->size; i++) {
+            x[i] = from + width * rule->node[i];
+        }
+    }
+    x[rule->size - 1] = panel->to.x;
+}
+
+/* Keeps every node an inset away from both ends, or else at the middle. */
+static void set_shifts(const akqi_line *line, const akqi_piece *panel, size_t n, const double *x,
+                       double *shift) {
+    const double half = (panel->to.x - panel->from.x) / 2;
+    const double below = fmin(line->inset_factor * panel->from.inset, half);
+    const double above = fmin(line->inset_factor * panel->to.inset, half);
+    memset(shift, 0, n * sizeof *shift);
+    for (size_t i = 0; i < n && x[i] - panel->from.x < below; i++) {
+        shift[i] = below - (x[i] - panel->from.x);
+    }
+    for (size_t i = n; i-- > 0 && panel->to.x - x[i] < above;) {
+        shift[i] = (panel->to.x - x[i]) - above;
+    }
+}
+
+static void note_outlier(akqi_partition *job, double x) {
+    if (job->result->outlier_count < AKQI_MOST_OUTLIERS) {
+        job->result->outliers[job->result->outlier_count++] = x;
+    }
+}
+
+/* A feature that holds one node leaves that node's column of the null rules as the coefficients.
+ * Next to an end, so does a singularity on the end. */
+static void seek_outlier(akqi_partition *job, const akqi_cached_rule *rule,
+                         const akqi_panel_sum *sum, const double *x) {
+    double seen[AKQI_NULL_RULES];
+    double square = 0;
+    for (size_t k = 0; k < AKQI_NULL_RULES; k++) {
+        seen[k] = sum->coefficient[k] / sum->estimate.error;
+        square += seen[k] * seen[k];
+    }
+    for (size_t i = 2; i + 2 < rule->size; i++) {
+        double product = 0;
+        double own = 0;
+        for (size_t k = 0; k < AKQI_NULL_RULES; k++) {
+            product += seen[k] * rule->null[k][i];
+            own += rule->null[k][i] * rule->null[k][i];
+        }
+        if (product * product > (1 - UNEXPLAINED) * own * square) {
+            note_outlier(job, x[i]);
+        }
+    }
+}
+
+/* Where the weight falls steeply between two nodes, the lighter one understates a jump between
+ * them. This is its kernel value under the heavier weight. */
+static double steep_error(size_t n, const double *x, const double *magnitude,
+                          const double *log_weight) {
+    double error = 0;
+    for (size_t i = 1; i < n; i++) {
+        const double rise = log_weight[i] - log_weight[i - 1];
+        if (fabs(rise) > STEEP) {
+            const double lighter = magnitude[rise > 0 ? i - 1 : i];
+            error += (x[i] - x[i - 1]) * exp(log(lighter) + fabs(rise)) / fabs(rise);
+        }
+    }
+    return error;
+}
+
+/* From the samples that start at `first`. */
+static akq_status sum_panel(akqi_partition *job, akqi_piece *panel, const double *x,
+                            akqi_samples *samples, size_t first) {
+    const akqi_cached_rule *rule = rule_of(job, panel);
+    const size_t n = rule->size;
+    double *value = samples->value + first;
+    double *size = samples->magnitude + first;
+    double *error = samples->error + first;
+    memcpy(panel->value, value, n * sizeof *value);
+    const double steep =
+        job->line->is_opaque ? steep_error(n, x, size, samples->log_weight + first) : 0;
+    double length = panel->to.x - panel->from.x;
+    double noise = 0;
+    for (size_t i = 0; i < n; i++) {
+        noise = error[i] > noise ? error[i] : noise;
+    }
+    if (panel->is_graded) {
+        length = fabs(log_span(panel));
+        for (size_t i = 0; i < n; i++) {
+            const double jacobian = fabs(x[i] - panel->anchor);
+            value[i] *= jacobian;
+            size[i] *= jacobian;
+            error[i] *= jacobian;
+        }
+    }
+    const akqi_panel_sum sum = job->panel->apply(rule, value);
+    double magnitude = 0;
+    double inherited = 0;
+    for (size_t i = 0; i < n; i++) {
+        magnitude += rule->weight[i] * size[i];
+        inherited += rule->weight[i] * error[i];
+    }
+    if (!isfinite(magnitude)) {
+        return AKQ_ENONFINITE;
+    }
+    const double ends = panel->to.low * panel->value[n - 1] - panel->from.low * panel->value[0];
+    inherited +=
+        (panel->from.doubt * fabs(panel->value[0]) + panel->to.doubt * fabs(panel->value[n - 1])) /
+        length;
+    const double *top = sum.coefficient;
+    panel->noise = noise;
+    panel->rule_error = length * sum.estimate.error;
+    panel->decay = (fabs(top[0]) + fabs(top[1])) / (fabs(top[2]) + fabs(top[3]) + DBL_MIN);
+    panel->estimate = (akqi_estimate){length * sum.estimate.value + ends, length * magnitude,
+                                      panel->rule_error + length * inherited + steep};
+    const bool is_noise = sum.estimate.error <= 2 * inherited + 16 * DBL_EPSILON * magnitude;
+    panel->stage = is_noise && steep == 0 ? AKQI_AT_NOISE : AKQI_PANEL;
+    if (job->line->is_opaque && sum.estimate.error > 1e3 * (inherited + DBL_EPSILON * magnitude)) {
+        seek_outlier(job, rule, &sum, x);
+    }
+    return AKQ_OK;
+}
+
+/* Evaluates as many panels from *next on as one request holds. */
+static akq_status evaluate_some(akqi_partition *job, size_t *next, size_t end) {
+    akqi_piece *pieces = job->space->pieces;
+    double x[AKQI_MOST_SAMPLES];
+    double shift[AKQI_MOST_SAMPLES];
+    size_t n = 0;
+    size_t last = *next;
+    for (; last < end && n + rule_of(job, &pieces[last])->size <= AKQI_MOST_SAMPLES; last++) {
+        const size_t size = rule_of(job, &pieces[last])->size;
+        akqi_panel_nodes(job, &pieces[last], x + n);
+        set_shifts(job->line, &pieces[last], size, x + n, shift + n);
+        n += size;
+    }
+    const double allowance = akqi_allowance(job, pieces[last - 1].to.x - pieces[*next].from.x);
+    akqi_samples samples;
+    job->samples += n;
+    AKQI_TRY(
+        job->line->sample(job->line->context, &(akqi_request){n, x, shift, allowance}, &samples));
+    for (size_t first = 0; *next < last; ++*next) {
+        AKQI_TRY(sum_panel(job, &pieces[*next], x + first, &samples, first));
+        first += rule_of(job, &pieces[*next])->size;
+    }
+    return AKQ_OK;
+}
+
+/* The error that a panel has at least, if it must pass through the point. */
+static double error_at(const akqi_partition *job, const akqi_piece *panel,
+                       const akqi_check_point *point) {
+    const akqi_cached_rule *rule = rule_of(job, panel);
+    double length = panel->to.x - panel->from.x;
+    double t = (point->x - panel->from.x) / length;
+    if (panel->is_graded) {
+        const double span = log_span(panel);
+        t = log((point->x - panel->anchor) / (panel->from.x - panel->anchor)) / span;
+        length = span * (point->x - panel->anchor);
+    }
+    const double miss = fabs(point->value - job->panel->interpolate(rule, panel->value, t)) -
+                        4 * (panel->noise + point->error);
+    return GAP_FACTOR * length / (double)rule->size * miss -
+           32 * DBL_EPSILON * panel->estimate.magnitude;
+}
+
+/* Links a stored point into the list of a piece, unless it is too near an end to have a side. */
+static void attach(akqi_partition *job, akqi_piece *piece, size_t link) {
+    akqi_check_point *point = &job->space->check_points[link - 1];
+    const double margin = 4 * job->line->inset_factor;
+    if (point->x - piece->from.x < margin * piece->from.inset ||
+        piece->to.x - point->x < margin * piece->to.inset) {
+        return;
+    }
+    point->next = piece->check_points;
+    piece->check_points = link;
+    if (piece->stage == AKQI_WAITING) {
+        const double bound = 30 * (piece->to.x - piece->from.x) * fabs(point->value);
+        piece->estimate.error = fmax(piece->estimate.error, bound);
+        return;
+    }
+    const double error = error_at(job, piece, point);
+    if (error > piece->estimate.error) {
+        piece->estimate.error = error;
+        piece->stage = AKQI_PANEL;
+        piece->missed = error > 2 * piece->rule_error ? point->x : piece->missed;
+    }
+}
+
+static akq_status store(akqi_partition *job, akqi_check_point point) {
+    akqi_workspace *space = job->space;
+    akqi_check_point *points = akqi_grown(space->check_points, &space->check_point_capacity,
+                                          job->check_point_count + 1, sizeof *points);
+    if (points == NULL) {
+        return AKQ_ENOMEM;
+    }
+    space->check_points = points;
+    points[job->check_point_count++] = point;
+    return AKQ_OK;
+}
+
+akq_status akqi_add_check_point(akqi_partition *job, size_t index, akqi_check_point point) {
+    AKQI_TRY(store(job, point));
+    akqi_piece *piece = &job->space->pieces[index];
+    const bool had_missed = !isnan(piece->missed);
+    attach(job, piece, job->check_point_count);
+    if (!had_missed && !isnan(piece->missed)) {
+        note_outlier(job, point.x);
+    }
+    return AKQ_OK;
+}
+
+static akq_status hand_down(akqi_partition *job, const akqi_piece *parent) {
+    size_t link = parent->check_points;
+    if (parent->stage == AKQI_PANEL) {
+        double x[AKQI_MOST_NODES];
+        akqi_panel_nodes(job, parent, x);
+        for (size_t i = 1; i + 1 < rule_of(job, parent)->size; i++) {
+            AKQI_TRY(store(job, (akqi_check_point){x[i], parent->value[i], parent->noise, link}));
+            link = job->check_point_count;
+        }
+    }
+    akqi_piece *children = job->space->pieces + job->count;
+    while (link != 0) {
+        const akqi_check_point point = job->space->check_points[link - 1];
+        size_t child = 0;
+        while (child + 1 < job->staged && children[child].to.x < point.x) {
+            child++;
+        }
+        attach(job, &children[child], link);
+        link = point.next;
+    }
+    for (size_t child = 0; child < job->staged; child++) {
+        if (!isnan(children[child].missed)) {
+            note_outlier(job, children[child].missed);
+        }
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_evaluate_staged(akqi_partition *job, size_t index) {
+    akq_status status = AKQ_OK;
+    const size_t end = job->count + job->staged;
+    for (size_t next = job->count; status == AKQ_OK && next < end;) {
+        status = evaluate_some(job, &next, end);
+    }
+    if (status == AKQ_OK && job->line->is_opaque) {
+        status = hand_down(job, &job->space->pieces[index]);
+    }
+    job->staged = status == AKQ_OK ? job->staged : 0;
+    return status;
+}
+
+void akqi_commit_staged(akqi_partition *job, size_t index) {
+    akqi_piece *pieces = job->space->pieces;
+    job->magnitude -= pieces[index].estimate.magnitude;
+    for (size_t i = 0; i < job->staged; i++) {
+        job->magnitude += pieces[job->count + i].estimate.magnitude;
+    }
+    job->count += job->staged - 1;
+    job->staged = 0;
+    pieces[index] = pieces[job->count];
+}

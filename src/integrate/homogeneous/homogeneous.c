@@ -1,0 +1,127 @@
+#include "integrate/homogeneous/homogeneous.h"
+
+#include "integrate/adaptive/line.h"
+
+/* Node 0, at t = 0, has no weight. It is sampled at this t instead, to look for a hidden rise: the
+ * integral below it is less than the factor times t times the value, for a power above -0.999. */
+#define NEAR_AXIS 1e-100
+#define NEAR_AXIS_FACTOR 1000.0
+
+/* The share of the aim that one panel may use, which leaves room for rounding. */
+#define PANEL_SHARE 0.8
+
+enum { MOST_NODES = 48 };
+
+typedef struct halves {
+    const akqi_cached_rule *rule;
+    _Alignas(64) double small[MOST_NODES];
+    double large[MOST_NODES], beta[2][MOST_NODES];
+} halves;
+
+static akq_status add_half(akqi_ratio_integral *job, const akqi_cached_rule *rule, const double *v,
+                           const double *w, double *beta) {
+    job->evals += rule->size;
+    AKQI_TRY(akqi_kernel_pairs(job->kernel, rule->size, v, w, beta));
+    const double hidden = isnan(beta[0]) ? 0 : NEAR_AXIS_FACTOR * NEAR_AXIS * fabs(beta[0]);
+    if (!isfinite(beta[0])) {
+        beta[0] = 0;
+    }
+    const akqi_estimate half = AKQI_PICK_ISA(akqi_panel)->apply(rule, beta).estimate;
+    job->integral.value += half.value;
+    job->integral.magnitude += half.magnitude;
+    /* Beyond rounding, a value near the axis is the sign of a tail that no panel can follow. */
+    job->integral.error += hidden > DBL_EPSILON * half.magnitude ? INFINITY : half.error;
+    return AKQ_OK;
+}
+
+/* Also settles the degree, from the values that the panel has taken. */
+static akq_status try_one_panel(akqi_ratio_integral *job, const akqi_traits *traits,
+                                halves *panel) {
+    const akqi_cached_rule *rule = panel->rule;
+    const size_t n = rule->size;
+    for (size_t block = 0; block < n; block += 8) {
+        for (size_t i = block; i < block + 8; i++) {
+            panel->small[i] = rule->node[i];
+            panel->large[i] = 1 - rule->node[i];
+        }
+    }
+    panel->small[0] = NEAR_AXIS;
+    panel->small[n - 1] *= 1 - akqi_least_inset(0);
+    AKQI_TRY(add_half(job, rule, panel->small, panel->large, panel->beta[0]));
+    if (traits->symmetric) {
+        job->integral = akqi_doubled(job->integral);
+    } else {
+        AKQI_TRY(add_half(job, rule, panel->large, panel->small, panel->beta[1]));
+    }
+    if (!traits->has_callback) {
+        job->degree.q = traits->degree;
+        return AKQ_OK;
+    }
+    const size_t first = n / 4; /* ratios from 1e-5 to 0.9 */
+    const akqi_known known = {n - 4 - first, panel->small + first, panel->large + first,
+                              panel->beta[0] + first,
+                              traits->symmetric ? NULL : panel->beta[1] + first};
+    return akqi_probe_degree(job->kernel, &known, job->aim, &job->degree, &job->evals);
+}
+
+/* Tries the degree again where the adaptive integrator found the kernel largest. */
+static akq_status probe_at_peak(akqi_ratio_integral *job) {
+    enum { COPIES = 8 };
+    const double v[] = {job->findings.peak_v, job->findings.peak_w};
+    if (!(fmin(v[0], v[1]) > 1e-12)) {
+        return AKQI_FAIL(AKQ_EPROPERTY,
+                         "the kernel is 0 wherever its degree was sought; declare it");
+    }
+    double beta[2];
+    job->evals += 2;
+    AKQI_TRY(akqi_kernel_pairs(job->kernel, 2, v, (const double[]){v[1], v[0]}, beta));
+    double copies[4][COPIES];
+    for (size_t i = 0; i < COPIES; i++) {
+        for (size_t k = 0; k < 2; k++) {
+            copies[k][i] = v[k];
+            copies[2 + k][i] = beta[k];
+        }
+    }
+    const bool is_symmetric = akqi_kernel_traits(job->kernel)->symmetric;
+    const akqi_known known = {COPIES, copies[0], copies[1], copies[2],
+                              is_symmetric ? NULL : copies[3]};
+    return akqi_probe_degree(job->kernel, &known, job->aim, &job->degree, &job->evals);
+}
+
+static akq_status check_degree(const akqi_ratio_integral *job) {
+    return job->degree.q > -2
+               ? AKQ_OK
+               : AKQI_FAIL(AKQ_EDIVERGE,
+                           "the average diverges toward v = w = 0: the degree %g is not above -2",
+                           job->degree.q);
+}
+
+akq_status akqi_integrate_homogeneous(akqi_ratio_integral *job) {
+    const akqi_traits *traits = akqi_kernel_traits(job->kernel);
+    if (traits->has_range || (!traits->has_callback && isnan(traits->degree))) {
+        return AKQI_FAIL(AKQ_EPROPERTY,
+                         "the kernel is not homogeneous with %s; akq_mean takes any kernel",
+                         traits->has_range ? "a declared range" : "these parameters");
+    }
+    if (!traits->has_callback && traits->axis_power <= -1) {
+        return AKQI_FAIL(AKQ_EDIVERGE,
+                         "the average diverges toward v = 0, where the kernel grows as v^%g",
+                         traits->axis_power);
+    }
+    akqi_cached_rule spare;
+    halves panel;
+    /* Sizes tuned so that the paper's kernels pass. */
+    const size_t size = job->aim >= 1e-8 ? 32 : job->aim >= 1e-11 ? 40 : MOST_NODES;
+    AKQI_TRY(akqi_find_rule(AKQI_RATIO_RULE, size, &spare, &panel.rule));
+    AKQI_TRY(try_one_panel(job, traits, &panel));
+    AKQI_TRY(check_degree(job));
+    const akqi_estimate *integral = &job->integral;
+    if (traits->has_breaks || !akqi_is_positive(integral->magnitude) ||
+        !(integral->error <= PANEL_SHARE * job->aim * integral->magnitude)) {
+        AKQI_TRY(akqi_integrate_ratio_line(job, size - 2, panel.small + 1));
+    }
+    if (job->degree.is_guess && integral->magnitude > 0) {
+        AKQI_TRY(probe_at_peak(job));
+    }
+    return check_degree(job);
+}

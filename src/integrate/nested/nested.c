@@ -1,0 +1,262 @@
+#include "integrate/nested/nested.h"
+
+#include <stdlib.h>
+
+#include "integrate/nested/pass.h"
+#include "integrate/survey.h"
+
+/* The first pass may take one part in this many of the kernel values, and each later one aims this
+ * many times below the best error so far. So a call that runs out of values has got within that
+ * factor of any looser call. Tuned on undeclared tables. */
+enum { FIRST_PASS_PARTS = 3 };
+#define TIGHTENING 6.0
+#define COARSEST 5e-4
+
+/* An inner line is refined no further once it has taken one part in this many of all values. */
+enum { LINE_PARTS = 1000, LEAST_LINE_SAMPLES = 1500 };
+
+/* A smaller relative error is rounding, which no other pass would lower. */
+#define ROUNDING_ERROR 1e-12
+
+/* Of the probes for a kernel that seems to be 0. It finds a disc 0.05 across. */
+#define SEARCH_SPACING 0.033
+
+static akq_status new_grid(akqi_nest *job, akqi_probe_grid **grid) {
+    *grid = malloc(sizeof **grid);
+    if (*grid == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for the probes of a callback");
+    }
+    job->grids[job->grid_count++] = *grid;
+    return AKQ_OK;
+}
+
+static akq_status recall_samples(akqi_nest *job, const akqi_sampled *sampled) {
+    const size_t outer = job->plane.outer_is_v ? 0 : 1;
+    for (size_t i = 0; i < sampled->grid_count; i++) {
+        akqi_probe_grid *grid = NULL;
+        AKQI_TRY(new_grid(job, &grid));
+        akqi_trapezoid_steps(job->plane.integrand, outer, &sampled->plans[i], &grid->outer);
+        akqi_trapezoid_steps(job->plane.integrand, !outer, &sampled->plans[i], &grid->inner);
+    }
+    if (sampled->suspect_count == 0) {
+        return AKQ_OK;
+    }
+    akqi_probe_grid *grid = NULL;
+    AKQI_TRY(new_grid(job, &grid));
+    grid->outer.size = grid->inner.size = sampled->suspect_count;
+    for (size_t i = 0; i < sampled->suspect_count; i++) {
+        grid->outer.x[i] = sampled->suspects[i][outer];
+        grid->inner.x[i] = sampled->suspects[i][!outer];
+        double mass = 0;
+        const akq_status status =
+            akqi_trace_region(&job->regions, grid->outer.x[i], grid->inner.x[i], &mass);
+        AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
+    }
+    return AKQ_OK;
+}
+
+/* Over the first interval of the survey to each side. */
+static void space_search(const akqi_survey *survey, akqi_steps *steps) {
+    const double from = survey->x[survey->centre - 1];
+    const double length = survey->x[survey->centre + 1] - from;
+    const double wanted = ceil(length / (SEARCH_SPACING * fmin(survey->unit, 1)));
+    steps->size = length > 0 ? (size_t)fmin(wanted, AKQI_MOST_STEPS) : 1;
+    for (size_t i = 0; i < steps->size; i++) {
+        steps->x[i] = from + length * (double)i / (double)steps->size;
+    }
+}
+
+static double relative_error(const akqi_estimate *integral) {
+    return integral->error == 0 ? 0 : integral->error / integral->magnitude;
+}
+
+/* Of two results that contradict each other, either may have missed something. */
+static void keep_better(akqi_estimate *best, akqi_estimate other) {
+    if (!(best->error < other.error) && (isfinite(other.error) || other.magnitude > 0)) {
+        const akqi_estimate swapped = *best;
+        *best = other;
+        other = swapped;
+    }
+    const double distance = fabs(best->value - other.value);
+    if (distance > best->error + other.error) {
+        best->error = distance + other.error;
+    }
+}
+
+/* Passes at one tolerance, until one finds no new region or no values are left. */
+static akq_status settle(akqi_nest *job, double rtol, akqi_estimate *best) {
+    for (;;) {
+        akqi_estimate integral = {0, 0, INFINITY};
+        const size_t regions = job->regions.count;
+        const akq_status status = akqi_run_pass(job, rtol, &integral);
+        AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
+        best->error += (job->is_folded ? 2 : 1) * job->found_mass;
+        keep_better(best, integral);
+        if (job->outdated_at == 0 || relative_error(best) <= rtol ||
+            job->regions.count == regions) {
+            return AKQ_OK;
+        }
+    }
+}
+
+/* For a callback that has been 0 at every sample: a fine grid in the bulk, and then panels to the
+ * ends of both surveys. It stays 0 if nothing is found before the values run out. */
+static akq_status search_for_support(akqi_nest *job, double rtol, akqi_estimate *best) {
+    akqi_probe_grid *grid = NULL;
+    AKQI_TRY(new_grid(job, &grid));
+    space_search(&job->plane.outer.survey, &grid->outer);
+    space_search(&job->plane.inner.survey, &grid->inner);
+    const akq_status status = akqi_keep_nonzero_lines(job, grid);
+    AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
+    if (job->peak.term == 0) {
+        job->peak.outer_log_weight = job->peak.inner_log_weight = -INFINITY;
+    }
+    akqi_estimate found = {0, 0, INFINITY};
+    AKQI_TRY(settle(job, rtol, &found));
+    if (job->peak.term == 0 && !isnan(job->faint[0])) {
+        double mass = 0;
+        const akq_status traced =
+            akqi_trace_region(&job->regions, job->faint[0], job->faint[1], &mass);
+        AKQI_TRY(traced == AKQ_ETOL ? AKQ_OK : traced);
+        AKQI_TRY(mass > 0 ? settle(job, rtol, &found) : AKQ_OK);
+    }
+    *best = job->peak.term > 0 ? found : *best;
+    return AKQ_OK;
+}
+
+/* The first panels between the cuts cost the same at any tolerance, so the first pass gets them. */
+static size_t first_pass_limit(const akqi_nest *job, size_t most_evals) {
+    const akqi_breaks *breaks = job->cutter.breaks;
+    const double cuts =
+        (double)(breaks->volume_count + 2 * breaks->ratio_count + job->cutter.edge_count);
+    const double first_panels = 200 * cuts * (double)job->outer_cuts.count;
+    const size_t left = most_evals > job->plane.evals ? most_evals - job->plane.evals : 0;
+    return job->plane.evals +
+           (size_t)fmin((double)left / FIRST_PASS_PARTS + first_panels, (double)left);
+}
+
+static akq_status converge(akqi_nest *job, double rtol, akqi_estimate *best) {
+    akqi_plane *plane = &job->plane;
+    const size_t most_evals = plane->most_evals;
+    *best = (akqi_estimate){0, 0, INFINITY};
+    plane->most_evals =
+        TIGHTENING * rtol < COARSEST ? first_pass_limit(job, most_evals) : most_evals;
+    job->may_quit = plane->is_opaque && plane->most_evals < most_evals;
+    AKQI_TRY(settle(job, rtol, best));
+    job->may_quit = false;
+    const bool ran_out = plane->evals + AKQI_MOST_SAMPLES > plane->most_evals;
+    plane->most_evals = most_evals;
+    if (plane->is_opaque && job->peak.term == 0 && plane->inner.mode->width > 0) {
+        AKQI_TRY(search_for_support(job, rtol, best));
+    }
+    if (!ran_out && relative_error(best) < fmax(TIGHTENING * rtol, ROUNDING_ERROR)) {
+        return AKQ_OK;
+    }
+    /* A result with a finite error, but far from its aim, may have wasted its values on noise. */
+    double aim = INFINITY;
+    while (!(relative_error(best) <= rtol) && aim > rtol && plane->inner.mode->width > 0 &&
+           (isinf(aim) || relative_error(best) <= 2 * aim)) {
+        aim = fmax(fmin(fmin(relative_error(best), aim) / TIGHTENING, COARSEST), rtol);
+        AKQI_TRY(settle(job, aim, best));
+    }
+    return AKQ_OK;
+}
+
+static akq_status explain(const akqi_nest *job, akq_status status) {
+    const akqi_failure *failure = &job->failure;
+    const bool outer_is_v = job->plane.outer_is_v;
+    const double v = outer_is_v ? failure->outer_volume : failure->inner_volume;
+    const double w = outer_is_v ? failure->inner_volume : failure->outer_volume;
+    if (status == AKQ_ENONFINITE) {
+        return akqi_integrand_blame(job->plane.integrand, v, w, failure->beta);
+    }
+    /* That a catalog kernel's moment exists is known by now. */
+    if (status != AKQ_EDIVERGE || !job->plane.is_opaque) {
+        return AKQI_FAIL(AKQ_ERANGE,
+                         "the integral needs volumes or kernel values that no double holds");
+    }
+    akqi_set_message(
+        "the integral diverges: the integrand has a pole, or has not begun to decay, at ");
+    if (v > 0 && w > 0) {
+        akqi_extend_message("v = %.6g, w = %.6g", v, w);
+    } else {
+        akqi_extend_message("%s = %.6g", v > 0 ? "v" : "w", v + w);
+    }
+    return status;
+}
+
+static bool is_symmetric(const akqi_integrand *integrand) {
+    const bool has_symmetric_factor =
+        integrand->change == AKQ_LOSS ||
+        (integrand->change == AKQ_NET && 2 * integrand->a == integrand->order);
+    return has_symmetric_factor && akqi_kernel_traits(integrand->kernel)->symmetric &&
+           akqi_modes_are_equal(&integrand->v, &integrand->w) && integrand->v.width > 0;
+}
+
+static akq_status prepare(akqi_nest *job, const akqi_breaks *breaks, const akqi_sampled *sampled) {
+    akqi_plane *plane = &job->plane;
+    const akqi_integrand *integrand = plane->integrand;
+    const size_t outer = plane->outer_is_v ? 0 : 1;
+    plane->outer =
+        (akqi_axis){akqi_mode_along(integrand, outer), akqi_survey_along(integrand, outer)};
+    plane->inner =
+        (akqi_axis){akqi_mode_along(integrand, !outer), akqi_survey_along(integrand, !outer)};
+    AKQI_TRY(akqi_workspace_open(&job->outer_space));
+    AKQI_TRY(akqi_workspace_open(&job->inner_space));
+    job->regions.plane = plane;
+    job->regions.rule = job->inner_space.rules[0];
+    AKQI_TRY(akqi_cutter_open(&job->cutter, breaks, akqi_kernel_traits(integrand->kernel),
+                              plane->outer_is_v, plane->inner.mode->volume, &plane->inner.survey));
+    job->cutter.is_only_line = plane->outer.mode->width == 0;
+    if (plane->outer.mode->width > 0) {
+        AKQI_TRY(
+            akqi_find_outer_cuts(plane, &job->cutter, &job->outer_cuts, &job->weak_outer_cuts));
+    }
+    return plane->is_opaque ? recall_samples(job, sampled) : AKQ_OK;
+}
+
+static void release(akqi_nest *job) {
+    akqi_workspace_close(&job->outer_space);
+    akqi_workspace_close(&job->inner_space);
+    akqi_cutter_close(&job->cutter);
+    free(job->outer_cuts.cuts);
+    free(job->weak_outer_cuts.cuts);
+    free(job->regions.sections);
+    free(job->outer_probes.x);
+    free(job->inner_probes.x);
+    for (size_t i = 0; i < job->grid_count; i++) {
+        free(job->grids[i]);
+    }
+}
+
+akq_status akqi_integrate_nested(const akqi_integrand *integrand, const akqi_sampled *sampled,
+                                 double rtol, akqi_estimate *integral, akqi_findings *findings,
+                                 size_t *evals) {
+    akqi_breaks breaks;
+    AKQI_TRY(akqi_find_breaks(integrand->kernel, &breaks));
+    const size_t share = integrand->most_evals / LINE_PARTS;
+    const bool is_one_line = fmin(integrand->v.width, integrand->w.width) == 0;
+    akqi_nest job = {.plane = {.integrand = integrand,
+                               .outer_is_v = integrand->v.width <= integrand->w.width,
+                               .is_opaque = akqi_kernel_traits(integrand->kernel)->has_callback,
+                               .evals = *evals,
+                               .most_evals = integrand->most_evals},
+                     .is_folded = is_symmetric(integrand),
+                     .most_line_samples = (is_one_line ? 10 : 1) *
+                                          (share > LEAST_LINE_SAMPLES ? share : LEAST_LINE_SAMPLES),
+                     .faint = {NAN, NAN},
+                     .least_beta = INFINITY,
+                     .most_beta = -INFINITY,
+                     .findings = findings,
+                     .failure.status = AKQ_ERANGE};
+    akq_status status = prepare(&job, &breaks, sampled);
+    if (status == AKQ_OK) {
+        status = converge(&job, rtol, integral);
+    }
+    *evals = job.plane.evals;
+    release(&job);
+    akqi_breaks_free(&breaks);
+    const bool is_unexplained =
+        status == AKQ_ENONFINITE || status == AKQ_EDIVERGE || status == AKQ_ERANGE;
+    return is_unexplained ? explain(&job, status) : status;
+}

@@ -1,0 +1,343 @@
+/* A thin region is where the kernel departs from a background that is smooth across it. Tracing
+ * looks at the kernel without its weights, so a region that was met in a tail is followed inward.
+ *
+ *  1. To measure a section, lay a panel across it whose nodes all lie outside, and compare the
+ *     kernel between the two middle nodes with the panel's polynomial.
+ *  2. From an outlier, try ever narrower panels until one is smooth and misses the outlier.
+ *  3. Continue to each side by predictor and corrector: extrapolate the last two sections, measure
+ *     there, and halve the step if the region is not where it was expected.
+ *  4. Where no step succeeds, another feature may be crossing, so try some leaps. Otherwise the
+ *     region has ended, or has become too wide to miss.
+ *
+ * The constants are tuned on the property test. They decide what is followed, not what is reported
+ * as the error of a panel. */
+#include "integrate/nested/thin_regions.h"
+
+#include "integrate/grow.h"
+
+#define PANEL_WIDTHS 12.0    /* of a section, which leaves 2.5 between the middle nodes */
+#define STANDS_OUT 4.0       /* a departure, over the panel's error estimate */
+#define STRIKES 40.0         /* the same, to start a region: more than the kinks of a table reach */
+#define FAINTEST 0.02        /* the share of the largest departure that still counts as inside */
+#define THINNEST 1e3         /* in least insets */
+#define SHORTEST_STEP 0x1p-8 /* in widths; and the longest leap is */
+#define LONGEST_LEAP 64.0
+#define SHARP_TIP 1e-6 /* a width in y */
+#define END_REACH 16.0 /* lines within this many widths of an end look all around it */
+
+/* A region with no room to be traced is taken to be this many times its mass on one line. */
+#define UNTRACED_FACTOR 100.0
+
+enum { NODES = 8, SCAN = 25, MOST_SECTIONS = 60000 };
+#define SCAN_STEP 0.1 /* in widths */
+
+typedef enum finding { SMOOTH, UNCLEAR, FOUND, STRIKING } finding;
+
+/* Measures near a guess, and corrects it. With a `scan` of 1 it only tests the centre. */
+static akq_status measure(akqi_thin_regions *regions, size_t scan, akqi_section *guess,
+                          finding *seen) {
+    akqi_plane *plane = regions->plane;
+    const akqi_cached_rule *rule = regions->rule;
+    const double middle = (double)(scan - 1) / 2;
+    double y[NODES + SCAN];
+    for (size_t i = 0; i < NODES + scan; i++) {
+        y[i] =
+            guess->centre + guess->width * (i < NODES ? PANEL_WIDTHS * (rule->node[i] - 0.5)
+                                                      : SCAN_STEP * ((double)(i - NODES) - middle));
+    }
+    const akqi_outer_point at = akqi_outer_point_at(plane, guess->x);
+    akqi_line_values values;
+    double log_weight[NODES + SCAN];
+    AKQI_TRY(akqi_kernel_on_line(plane, &at, &(akqi_request){NODES + scan, y, NULL, 0}, &values,
+                                 log_weight));
+
+    const akqi_panel_lanes *panel = AKQI_PICK_ISA(akqi_panel);
+    const akqi_estimate background = panel->apply(rule, values.beta).estimate;
+    const double rounding = 1e-13 * background.magnitude;
+    const double doubt = background.error + rounding;
+    double departure[SCAN] = {0};
+    size_t peak = 0;
+    for (size_t i = 0; i < scan; i++) {
+        const double t = 0.5 + SCAN_STEP / PANEL_WIDTHS * ((double)i - middle);
+        departure[i] = fabs(values.beta[NODES + i] - panel->interpolate(rule, values.beta, t));
+        peak = departure[i] > departure[peak] ? i : peak;
+    }
+    if (!(departure[peak] > STANDS_OUT * doubt && isfinite(departure[peak]))) {
+        *seen = departure[peak] + background.error <= 100 * rounding ? SMOOTH : UNCLEAR;
+        return AKQ_OK;
+    }
+    *seen = departure[peak] > STRIKES * doubt ? STRIKING : FOUND;
+    const double threshold = fmax(STANDS_OUT / 2 * doubt, FAINTEST * departure[peak]);
+    size_t first = peak;
+    size_t last = peak;
+    for (size_t i = 0; i < scan; i++) {
+        first = departure[i] > threshold && i < first ? i : first;
+        last = departure[i] > threshold && i > last ? i : last;
+    }
+    guess->centre = (y[NODES + first] + y[NODES + last]) / 2;
+    guess->width *= scan > 1 ? SCAN_STEP * (double)(last - first + 1) : 1;
+    akqi_weigh_on_line(plane, &at, 1, y + NODES + peak, log_weight + NODES + peak, departure + peak,
+                       &guess->mass);
+    guess->mass = fabs(guess->mass) * guess->width;
+    return AKQ_OK;
+}
+
+static bool is_thin(const akqi_plane *plane, const akqi_section *section) {
+    return section->width <= fmin(plane->inner.survey.unit, 1) &&
+           section->width > THINNEST * akqi_least_inset(section->centre);
+}
+
+static bool is_within(const akqi_survey *survey, double x) {
+    return x >= survey->x[0] && x <= survey->x[survey->size - 1];
+}
+
+/* Takes the outlier as the section's x and centre. */
+static akq_status find_section(akqi_thin_regions *regions, akqi_section *section, bool *is_found) {
+    finding seen = UNCLEAR;
+    section->width = fmin(regions->plane->inner.survey.unit, 1);
+    while ((seen == UNCLEAR || seen == FOUND) && is_thin(regions->plane, section)) {
+        AKQI_TRY(measure(regions, 1, section, &seen));
+        section->width /= seen == STRIKING ? 1 : 2;
+    }
+    /* Close in until the region fills much of the scan, and then measure once more: the panel may
+     * have seemed smooth by chance. */
+    *is_found = seen == STRIKING;
+    for (int confirmed = 0; *is_found && confirmed < 2;) {
+        const double width = section->width;
+        AKQI_TRY(measure(regions, SCAN, section, &seen));
+        confirmed += section->width > 0.55 * width || !is_thin(regions->plane, section);
+        *is_found = seen >= FOUND && (confirmed < 2 || section->width < 2 * width);
+    }
+    return AKQ_OK;
+}
+
+/* The section of a region at x, from the two around it or the two at its nearer end. */
+static akqi_section section_at(const akqi_section *sections, size_t n, double x) {
+    size_t low = 0;
+    for (size_t high = n - 1; low + 1 < high;) {
+        const size_t middle = (low + high) / 2;
+        *(sections[middle].x <= x ? &low : &high) = middle;
+    }
+    const akqi_section *a = &sections[low];
+    const akqi_section *b = n > 1 ? a + 1 : a;
+    const double t = n > 1 ? (x - a->x) / (b->x - a->x) : 0;
+    return (akqi_section){x, a->centre + t * (b->centre - a->centre),
+                          a->width + fmin(fmax(t, 0), 1) * (b->width - a->width), 0};
+}
+
+static bool is_near_end(const akqi_section *end, double x) {
+    return fabs(x - end->x) < END_REACH * end->width;
+}
+
+/* Whether the point is within `reach` widths of the middle of a traced region, or at a sharp tip.
+ */
+static bool is_known(const akqi_thin_regions *regions, double x, double y, double reach) {
+    for (size_t i = 0; i < regions->count; i++) {
+        const akqi_section *first = regions->sections + regions->first[i];
+        const size_t n = regions->first[i + 1] - regions->first[i];
+        const akqi_section *end = x < first->x ? first : first + n - 1;
+        const bool is_inside = x >= first->x && x <= first[n - 1].x;
+        if (is_inside || (end->width < SHARP_TIP && is_near_end(end, x))) {
+            const akqi_section there = is_inside ? section_at(first, n, x) : *end;
+            if (fabs(y - there.centre) < reach * there.width) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static akq_status append(akqi_thin_regions *regions, akqi_section section) {
+    akqi_section *sections = akqi_grown(regions->sections, &regions->capacity,
+                                        regions->section_count + 1, sizeof *sections);
+    if (sections == NULL) {
+        return AKQ_ENOMEM;
+    }
+    regions->sections = sections;
+    sections[regions->section_count++] = section;
+    return AKQ_OK;
+}
+
+typedef struct course {
+    akqi_section last;
+    double direction;
+    double slope, growth; /* of the centre and of ln width, over the last step */
+    double long_slope;    /* over the last step of a width or more, which the scan blurs less */
+} course;
+
+/* *miss is the error of the prediction in widths, or infinity if the region is not there. */
+static akq_status try_step(akqi_thin_regions *regions, const course *way, double length,
+                           double slope, akqi_section *next, double *miss) {
+    const double step = way->direction * length;
+    const double change = fmin(fmax(exp(way->growth * step), 0.5), 2);
+    const akqi_section guess = {way->last.x + step, way->last.centre + slope * step,
+                                way->last.width * change, 0};
+    *next = guess;
+    *miss = INFINITY;
+    finding seen = UNCLEAR;
+    if (is_within(&regions->plane->outer.survey, guess.x) && guess.x != way->last.x &&
+        is_within(&regions->plane->inner.survey, guess.centre)) {
+        AKQI_TRY(measure(regions, SCAN, next, &seen));
+    }
+    if (seen >= FOUND && next->width > way->last.width / 3 && next->width < 3 * way->last.width) {
+        *miss = fabs(next->centre - guess.centre) / fmin(next->width, guess.width);
+    }
+    return AKQ_OK;
+}
+
+/* Finds the next section, or sets *length to 0. *length is the step to try first, here and next. */
+static akq_status advance(akqi_thin_regions *regions, const course *way, double *length,
+                          akqi_section *next) {
+    const double width = way->last.width;
+    double miss = INFINITY;
+    /* A round tip lies about the square of the width away. At the start any slope is possible. */
+    const double steepness = way->slope == 0 ? 1 / SHORTEST_STEP : fmax(fabs(way->slope), 1);
+    const double shortest =
+        fmax(width * fmin(SHORTEST_STEP / steepness, width / 16), akqi_least_inset(way->last.x));
+    while (*length > shortest) {
+        AKQI_TRY(try_step(regions, way, *length, way->slope, next, &miss));
+        if (miss < 0.5) {
+            *length *= miss < 0.2 ? 2 : 1;
+            return AKQ_OK;
+        }
+        *length /= 2;
+    }
+    *length = 2 * width;
+    while (*length <= LONGEST_LEAP * width) {
+        AKQI_TRY(try_step(regions, way, *length, way->long_slope, next, &miss));
+        if (isfinite(miss)) {
+            return AKQ_OK;
+        }
+        *length *= 2;
+    }
+    *length = 0;
+    return AKQ_OK;
+}
+
+static akq_status follow(akqi_thin_regions *regions, akqi_section start, double direction) {
+    course way = {.last = start, .direction = direction};
+    double length = start.width / 8;
+    for (bool goes_on = true; goes_on;) {
+        if (regions->section_count >= MOST_SECTIONS) {
+            regions->untraced = INFINITY;
+            return AKQ_OK;
+        }
+        /* The masses of the sections must show the weight's peak. */
+        const akqi_survey *survey = &regions->plane->outer.survey;
+        length = fmin(length, fmax(survey->unit, fabs(way.last.x - survey->x[survey->centre]) / 3));
+        akqi_section next;
+        AKQI_TRY(advance(regions, &way, &length, &next));
+        if (length == 0) {
+            return AKQ_OK;
+        }
+        AKQI_TRY(append(regions, next));
+        const double step = next.x - way.last.x;
+        way.slope = (next.centre - way.last.centre) / step;
+        way.growth = log(next.width / way.last.width) / step;
+        way.long_slope = fabs(step) >= next.width ? way.slope : way.long_slope;
+        way.last = next;
+        /* A section that is too wide to miss may be on its way to a tip. */
+        goes_on =
+            (is_thin(regions->plane, &next) || (next.width > SHARP_TIP && way.growth * step < 0)) &&
+            !is_known(regions, next.x, next.centre, 0.25);
+    }
+    return AKQ_OK;
+}
+
+static akq_status trace(akqi_thin_regions *regions, akqi_section start) {
+    const size_t first = regions->section_count = regions->first[regions->count];
+    AKQI_TRY(append(regions, start));
+    AKQI_TRY(follow(regions, start, -1));
+    for (size_t i = first, j = regions->section_count - 1; i < j; i++, j--) {
+        const akqi_section swapped = regions->sections[i];
+        regions->sections[i] = regions->sections[j];
+        regions->sections[j] = swapped;
+    }
+    AKQI_TRY(follow(regions, start, 1));
+    regions->first[++regions->count] = regions->section_count;
+    return AKQ_OK;
+}
+
+/* Near the centre, the nodes of a line's first panels are a third of a unit apart at most. */
+static bool may_be_missed(const akqi_plane *plane, const akqi_section *section) {
+    const akqi_survey *survey = &plane->inner.survey;
+    return section->width < 0.4 * fmin(survey->unit, 1) ||
+           section->centre < survey->x[survey->centre - 1] ||
+           section->centre > survey->x[survey->centre + 1] + survey->unit;
+}
+
+/* Each section answers for the steps to both its neighbours, which counts every step twice. */
+static double mass_of_last(const akqi_thin_regions *regions) {
+    const akqi_section *first = regions->sections + regions->first[regions->count - 1];
+    const akqi_section *last = regions->sections + regions->section_count - 1;
+    double mass = 0;
+    for (const akqi_section *section = first; section <= last; section++) {
+        const double length = (section < last ? section[1].x : section->x + section->width) -
+                              (section > first ? section[-1].x : section->x - section->width);
+        mass += may_be_missed(regions->plane, section) ? section->mass * length : 0;
+    }
+    return mass;
+}
+
+akq_status akqi_trace_region(akqi_thin_regions *regions, double x, double y, double *mass) {
+    *mass = 0;
+    const size_t evals = regions->plane->evals;
+    if (regions->wasted_evals > 5000 + evals / 24 || is_known(regions, x, y, 0.6)) {
+        return AKQ_OK;
+    }
+    akqi_section start = {.x = x, .centre = y};
+    bool is_found = false;
+    AKQI_TRY(find_section(regions, &start, &is_found));
+    if (!is_found || is_known(regions, x, start.centre, 0.25) ||
+        regions->count == AKQI_MOST_REGIONS) {
+        regions->wasted_evals += regions->plane->evals - evals;
+        if (is_found && regions->count == AKQI_MOST_REGIONS) {
+            regions->untraced += UNTRACED_FACTOR * start.mass * regions->plane->outer.survey.unit;
+        }
+        return AKQ_OK;
+    }
+    *mass = INFINITY; /* if the values run out on the way */
+    AKQI_TRY(trace(regions, start));
+    *mass = mass_of_last(regions);
+    return AKQ_OK;
+}
+
+static size_t spread(const akqi_section *section, int to_each_side, double spacing, double *y) {
+    for (int i = -to_each_side; i <= to_each_side; i++) {
+        y[i + to_each_side] = section->centre + spacing * i * section->width;
+    }
+    return 2 * (size_t)to_each_side + 1;
+}
+
+size_t akqi_inner_probes(const akqi_thin_regions *regions, double x, double *y) {
+    size_t count = 0;
+    for (size_t i = 0; i < regions->count; i++) {
+        const akqi_section *first = regions->sections + regions->first[i];
+        const size_t n = regions->first[i + 1] - regions->first[i];
+        const akqi_section *last = first + n - 1;
+        count += is_near_end(first, x) ? spread(first, 16, 0.5, y + count) : 0;
+        count += is_near_end(last, x) ? spread(last, 16, 0.5, y + count) : 0;
+        if ((x >= first->x && x <= last->x) || is_near_end(first, x) || is_near_end(last, x)) {
+            const akqi_section here = section_at(first, n, x);
+            count += spread(&here, 3, 0.14, y + count);
+        }
+    }
+    return count;
+}
+
+size_t akqi_outer_probes(const akqi_thin_regions *regions, double *x) {
+    size_t count = 0;
+    for (size_t i = 0; i < regions->count; i++) {
+        const akqi_section *first = regions->sections + regions->first[i];
+        const akqi_section *last = regions->sections + regions->first[i + 1] - 1;
+        const akqi_section *heaviest = first;
+        for (const akqi_section *section = first; section <= last; section++) {
+            heaviest = section->mass > heaviest->mass ? section : heaviest;
+        }
+        x[count++] = first->x;
+        x[count++] = last->x;
+        x[count++] = heaviest->x;
+        x[count++] = (first->x + last->x) / 2;
+    }
+    return count;
+}

@@ -1,0 +1,12 @@
+/* Where to look along a mode, from its centre to the ends of what matters. */
+#ifndef AKQI_INTEGRATE_SURVEY_H
+#define AKQI_INTEGRATE_SURVEY_H
+
+#include "integrate/adaptive/line.h"
+#include "integrate/integrand.h"
+
+/* Points 4 standard deviations apart. For a catalog kernel they stop where its powers leave nothing
+ * to find. */
+akqi_survey akqi_survey_along(const akqi_integrand *integrand, size_t axis);
+
+#endif

@@ -1,0 +1,179 @@
+/* Samples outside the trapezoid grid, on rays from its centre. Each one bounds the integrand on the
+ * interval between it and the previous sample, or the edge of the grid. */
+#include "integrate/trapezoid/exterior.h"
+
+#include "integrate/survey.h"
+#include "integrate/weigh.h"
+
+/* The integral outside, in multiples of the largest term times the area of the modes' peak: for a
+ * term at a sample, and for one that is extrapolated to the start of a sample's interval. Both are
+ * tuned on the property test's terms in far tails, and the error bound rests on them. */
+#define SAMPLED_FACTOR 100.0
+#define EXTRAPOLATED_FACTOR 20.0
+
+/* `back` is where the interval of a sample starts. */
+typedef struct points {
+    size_t count;
+    double x[2][AKQI_MOST_EXTERIOR_SAMPLES], back[2][AKQI_MOST_EXTERIOR_SAMPLES];
+    double interval_ratio[AKQI_MOST_EXTERIOR_SAMPLES]; /* that interval over the next one; 0 for the
+                                                          last of a ray */
+} points;
+
+typedef struct exterior {
+    akqi_survey surveys[2];
+    const double (*ends)[2];
+    points all;
+} exterior;
+
+/* Along an axis a ray heads down (-1), up (1) or nowhere (0), from a survey point near the centre.
+ */
+typedef struct ray {
+    int heading[2], start[2];
+    size_t most_samples;
+} ray;
+
+enum { SHORT_RAY = 4, LONG_RAY = 16 };
+
+/* The x at a number of half intervals from the centre, or false past the end of the survey. */
+static bool survey_place(const akqi_survey *survey, int halves, double *x) {
+    const int place = 2 * (int)survey->centre + halves;
+    if (place < 0 || place > 2 * ((int)survey->size - 1)) {
+        return false;
+    }
+    *x = (survey->x[place / 2] + survey->x[(place + 1) / 2]) / 2;
+    return true;
+}
+
+/* Samples lie at every survey point, and near the grid between them too. */
+static void add_ray(exterior *around, ray line) {
+    points *all = &around->all;
+    const size_t first = all->count;
+    double back[2];
+    double previous_length = 0;
+    for (int halves = 2; all->count < first + line.most_samples; halves += halves < 8 ? 1 : 2) {
+        double x[2];
+        bool is_outside = false;
+        for (size_t axis = 0; axis < 2; axis++) {
+            const int heading = line.heading[axis];
+            if (!survey_place(&around->surveys[axis], 2 * line.start[axis] + heading * halves,
+                              &x[axis])) {
+                return;
+            }
+            const double end = heading == 0 ? x[axis] : around->ends[axis][heading > 0];
+            const bool is_past = heading * (x[axis] - end) > 0;
+            is_outside = is_outside || is_past;
+            back[axis] = all->count > first ? all->x[axis][all->count - 1]
+                         : is_past          ? end
+                                            : x[axis];
+        }
+        if (is_outside) {
+            const size_t point = all->count++;
+            const double length = fabs(x[0] - back[0]) + fabs(x[1] - back[1]);
+            for (size_t axis = 0; axis < 2; axis++) {
+                all->x[axis][point] = x[axis];
+                all->back[axis][point] = back[axis];
+            }
+            all->interval_ratio[point] = 0;
+            if (point > first) {
+                all->interval_ratio[point - 1] = previous_length / length;
+            }
+            previous_length = length;
+        }
+    }
+}
+
+/* Both ways along an axis, at the centre of the other. A power of up to 2 moves the peak of a wide
+ * lognormal mode by twice its width in z, so short rays start at its survey points that far out. */
+static void add_axis(exterior *around, size_t axis, const akqi_mode *other) {
+    const double peak = other->family->range(other, 2 - other->slope, 0).to;
+    const int reach =
+        (peak >= other->family->quantile(other, 2)) + (peak >= other->family->quantile(other, 6));
+    for (int start = -reach; start <= reach; start++) {
+        for (int heading = -1; heading <= 1; heading += 2) {
+            ray line = {.most_samples = start == 0 ? LONG_RAY : SHORT_RAY};
+            line.heading[axis] = heading;
+            line.start[!axis] = start;
+            add_ray(around, line);
+        }
+    }
+}
+
+static void add_all_rays(const akqi_integrand *integrand, exterior *around) {
+    const akqi_traits *traits = akqi_kernel_traits(integrand->kernel);
+    const bool is_square = akqi_integrand_is_square(integrand);
+    around->surveys[0] = akqi_survey_along(integrand, 0);
+    around->surveys[1] = is_square ? around->surveys[0] : akqi_survey_along(integrand, 1);
+    around->all.count = 0;
+    add_axis(around, 0, &integrand->w);
+    add_ray(around, (ray){.heading = {-1, -1}, .most_samples = LONG_RAY});
+    add_ray(around, (ray){.heading = {1, 1}, .most_samples = LONG_RAY});
+    add_ray(around, (ray){.heading = {-1, 1}, .most_samples = SHORT_RAY});
+    if (!is_square || !traits->symmetric) {
+        add_axis(around, 1, &integrand->v);
+        add_ray(around, (ray){.heading = {1, -1}, .most_samples = SHORT_RAY});
+    }
+}
+
+typedef struct places {
+    double volume[2][AKQI_MOST_EXTERIOR_SAMPLES];
+    double log_ratio[AKQI_MOST_EXTERIOR_SAMPLES], log_weight[AKQI_MOST_EXTERIOR_SAMPLES];
+} places;
+
+static void locate(const akqi_integrand *integrand, size_t n, const double *x_v, const double *x_w,
+                   places *at) {
+    double log_weight_w[AKQI_MOST_EXTERIOR_SAMPLES];
+    integrand->v.family->locate(&integrand->v, n, x_v, at->volume[0], at->log_weight);
+    integrand->w.family->locate(&integrand->w, n, x_w, at->volume[1], log_weight_w);
+    for (size_t i = 0; i < n; i++) {
+        at->log_ratio[i] = x_v[i] - x_w[i];
+        at->log_weight[i] += log_weight_w[i];
+    }
+}
+
+static double largest_term(const akqi_integrand *integrand, size_t n, const places *at,
+                           const double *beta) {
+    double term[AKQI_MOST_EXTERIOR_SAMPLES];
+    AKQI_PICK_ISA(akqi_weigh)
+    (integrand, n, at->log_ratio, integrand->offset, 1, at->log_weight, 0, beta, term);
+    double largest = 0;
+    for (size_t i = 0; i < n; i++) {
+        largest = fabs(term[i]) > largest ? fabs(term[i]) : largest;
+    }
+    return largest;
+}
+
+akq_status akqi_bound_exterior(const akqi_integrand *integrand, const double ends[2][2],
+                               double *bound, size_t *evals) {
+    exterior around;
+    around.ends = ends;
+    add_all_rays(integrand, &around);
+    const points *all = &around.all;
+    const size_t n = all->count;
+    *bound = INFINITY;
+    if (n == 0) {
+        return AKQ_OK;
+    }
+
+    places at;
+    double beta[AKQI_MOST_EXTERIOR_SAMPLES];
+    locate(integrand, n, all->x[0], all->x[1], &at);
+    *evals += n;
+    AKQI_TRY(akqi_kernel_pairs(integrand->kernel, n, at.volume[0], at.volume[1], beta));
+    for (size_t i = 0; i < n; i++) {
+        beta[i] = isinf(beta[i]) ? DBL_MAX : fabs(beta[i]);
+    }
+    const double sampled = largest_term(integrand, n, &at, beta);
+
+    /* The power law through two samples, followed back, is what a jump in that interval lands on.
+     */
+    for (size_t i = 0; i + 1 < n; i++) {
+        if (all->interval_ratio[i] > 0 && beta[i + 1] > 0) {
+            beta[i] *= pow(beta[i] / beta[i + 1], all->interval_ratio[i]);
+        }
+    }
+    locate(integrand, n, all->back[0], all->back[1], &at);
+    const double extrapolated = largest_term(integrand, n, &at, beta);
+    *bound = (SAMPLED_FACTOR * sampled + EXTRAPOLATED_FACTOR * extrapolated) *
+             around.surveys[0].unit * around.surveys[1].unit;
+    return AKQ_OK;
+}

@@ -1,0 +1,91 @@
+#include "integrate/trapezoid/spectrum.h"
+
+#include <math.h>
+
+#include "simd/lanes.h"
+
+typedef struct sums {
+    lanes value, magnitude, cosine, sine;
+} sums;
+
+LANES_INLINE sums no_sums(void) {
+    return (sums){lanes_of(0), lanes_of(0), lanes_of(0), lanes_of(0)};
+}
+
+LANES_INLINE void add(sums *to, lanes term, lanes plain, lanes cosine, lanes sine) {
+    to->value = lanes_fma(plain, term, to->value);
+    to->magnitude = lanes_fma(plain, lanes_abs(term), to->magnitude);
+    to->cosine = lanes_fma(cosine, term, to->cosine);
+    to->sine = lanes_fma(sine, term, to->sine);
+}
+
+static void sum_rows(const akqi_line_weights *weights, size_t count, const double *grid,
+                     akqi_line_sums *lines) {
+    const size_t m = weights->size;
+    for (size_t i = 0; i < count; i++) {
+        sums row = no_sums();
+        for (size_t j = 0; j < m; j += LANES) {
+            add(&row, lanes_load_some(grid + i * m + j, m - j),
+                lanes_load_weights(weights->plain + j, m - j),
+                lanes_load_weights(weights->cosine + j, m - j),
+                lanes_load_weights(weights->sine + j, m - j));
+        }
+        lines->value[i] = lanes_total(row.value);
+        lines->magnitude[i] = lanes_total(row.magnitude);
+        lines->spectrum[i] = fabs(lanes_total(row.cosine)) + fabs(lanes_total(row.sine));
+    }
+}
+
+static void sum_columns(const akqi_line_weights *weights, size_t count, const double *grid,
+                        akqi_line_sums *lines) {
+    for (size_t j = 0; j < count; j += LANES) {
+        sums columns = no_sums();
+        for (size_t i = 0; i < weights->size; i++) {
+            add(&columns, lanes_load_some(grid + i * count + j, count - j),
+                lanes_of(weights->plain[i]), lanes_of(weights->cosine[i]),
+                lanes_of(weights->sine[i]));
+        }
+        lanes_store_some(lines->value + j, count - j, columns.value);
+        lanes_store_some(lines->magnitude + j, count - j, columns.magnitude);
+        lanes_store_some(lines->spectrum + j, count - j,
+                         lanes_abs(columns.cosine) + lanes_abs(columns.sine));
+    }
+}
+
+/* A spike is this far above the noise of single precision, relative to its value. */
+#define LEAST_SPIKE 1e-5
+
+/* The departure from the quintic through six neighbours, against an odd and an even null rule on
+ * the eight. At a jump or a kink those are at least 4 times the departure, and 140 times where the
+ * values are smooth. */
+LANES_INLINE lanes_mask is_spike(const double *at, size_t left, size_t stride) {
+    lanes even[5];
+    lanes odd[5];
+    const lanes centre = lanes_load_some(at, left);
+#pragma GCC unroll 4
+    for (size_t k = 1; k <= 4; k++) {
+        const lanes above = lanes_load_some(at + k * stride, left);
+        const lanes below = lanes_load_some(at - k * stride, left);
+        even[k] = above + below;
+        odd[k] = above - below;
+    }
+    const lanes departure = centre - (0.75 * even[1] - 0.3 * even[2] + 0.05 * even[3]);
+    const lanes roughness =
+        lanes_abs(5.0 * odd[1] - 4.0 * odd[2] + odd[3]) +
+        lanes_abs(7.0 * even[1] - 14.0 * even[2] + 9.0 * even[3] - 2.0 * even[4]);
+    return lanes_less(0.5 * roughness + LEAST_SPIKE * lanes_abs(centre), lanes_abs(departure));
+}
+
+static size_t first_spike(const double *values, size_t count, size_t stride) {
+    for (size_t block = 0; block < count; block += LANES) {
+        if (lanes_any(is_spike(values + block, count - block, stride))) {
+            while (!lanes_any(is_spike(values + block, 1, stride))) {
+                block++;
+            }
+            return block;
+        }
+    }
+    return count;
+}
+
+const akqi_grid_sums AKQI_FOR_THIS_ISA(akqi_grid_sums) = {sum_rows, sum_columns, first_spike};

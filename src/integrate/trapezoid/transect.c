@@ -1,0 +1,185 @@
+/* A band that runs across the plane, at a volume, a ratio or a sum of the volumes, must cross a
+ * line through the bulk of the modes.
+ *
+ *  1. Sample one line along each axis, closely enough to meet any band 5 % wide. A sixth difference
+ *     that stands out from those around it marks a band.
+ *  2. Sample ever closer to the diagonal on both sides, and compare with a polynomial across it.
+ *
+ * The factors in the two bounds are tuned on the property test, and the error bound rests on them.
+ */
+#include "integrate/trapezoid/transect.h"
+
+#include <float.h>
+
+#include "integrate/adaptive/panel.h"
+#include "integrate/weigh.h"
+
+#define SPACING 0.047 /* in ln v: just below ln 1.05 */
+#define DEPTH 4.5     /* a transect ends where the weight has fallen by e^-DEPTH: at z = 3 */
+#define STEEP 2.0     /* unless it falls by more than e^STEEP in the last step of the grid */
+#define STANDS_OUT 30.0
+#define ROUNDING 1e-11 /* of a high difference, relative to the kernel */
+
+enum { ORDER = 6, LEAST_POINTS = 32, MOST_IN_BULK = 256, MOST_IN_TAIL = 40 };
+enum { MOST_POINTS = MOST_IN_BULK + 2 * MOST_IN_TAIL };
+
+typedef struct transect {
+    size_t n, middle;
+    double x[MOST_POINTS], log_weight[MOST_POINTS], beta[MOST_POINTS];
+    double other_x;
+} transect;
+
+/* How many steps to go on beyond x, toward the last two nodes of the grid. Where the weight is
+ * steep, a jump may lie before a node at which both sides happen to agree, and the next has no
+ * weight. */
+static size_t tail_steps(const akqi_mode *mode, const double ends[2], double x, double step) {
+    double volume[2];
+    double log_weight[2];
+    mode->family->locate(mode, 2, ends, volume, log_weight);
+    const double steps = fmax((ends[0] - x) / step, (ends[1] - x) / step) + ORDER;
+    return fabs(log_weight[1] - log_weight[0]) > STEEP ? (size_t)fmin(fmax(steps, 0), MOST_IN_TAIL)
+                                                       : 0;
+}
+
+/* The other volume is one standard deviation below its peak, so that small sums are crossed too. */
+static akq_status sample_transect(const akqi_integrand *integrand, size_t axis,
+                                  const akqi_steps *nodes, transect *line) {
+    const akqi_mode *mode = akqi_mode_along(integrand, axis);
+    const akqi_mode *other = akqi_mode_along(integrand, !axis);
+    const double from = mode->family->quantile(mode, -sqrt(2 * DEPTH));
+    const double length = mode->family->quantile(mode, sqrt(2 * DEPTH)) - from;
+    const size_t bulk = (size_t)fmin(fmax(ceil(length / SPACING) + 1, LEAST_POINTS), MOST_IN_BULK);
+    const double step = length / (double)(bulk - 1);
+    const size_t below = tail_steps(mode, nodes->x, from, -step);
+    line->n = below + bulk + tail_steps(mode, nodes->x + nodes->size - 2, from + length, step);
+    line->middle = below + bulk / 2;
+    line->other_x = other->family->quantile(other, -1);
+    const double other_volume = other->volume * exp(line->other_x);
+    for (size_t i = 0; i < line->n; i++) {
+        line->x[i] = from + step * ((double)i - (double)below);
+    }
+    double volume[MOST_POINTS];
+    mode->family->locate(mode, line->n, line->x, volume, line->log_weight);
+    return axis == 0
+               ? akqi_kernel_grid(integrand->kernel, line->n, volume, 1, &other_volume, line->beta)
+               : akqi_kernel_grid(integrand->kernel, 1, &other_volume, line->n, volume, line->beta);
+}
+
+/* The largest difference among the nearest whose stencils share no sample with that at i. */
+static double difference_around(size_t n, const double *difference, size_t i) {
+    double largest = 0;
+    for (size_t apart = ORDER + 1; apart <= ORDER + 2; apart++) {
+        const double below = i >= apart ? difference[i - apart] : 0;
+        const double above = i + apart < n ? difference[i + apart] : 0;
+        largest = below > largest ? below : largest;
+        largest = above > largest ? above : largest;
+    }
+    return largest;
+}
+
+/* The share of the integral that the bands on a transect may hold. One sample that is off by a
+ * gives seven differences of 64 a in all, and its band may be as wide as a step of the grid, 0.4. A
+ * band at a ratio passes nearer to the peak than where it is met, hence in the bulk the root of the
+ * weight. */
+static double band_share(const transect *line, size_t axis, double unit, akqi_sampled *sampled) {
+    const size_t n = line->n - ORDER;
+    double difference[MOST_POINTS];
+    for (size_t i = 0; i < n; i++) {
+        const double *b = line->beta + i;
+        difference[i] = fabs((b[0] + b[6]) - 6 * (b[1] + b[5]) + 15 * (b[2] + b[4]) - 20 * b[3]);
+    }
+    double share = 0;
+    for (size_t i = 0; i < n; i++) {
+        const size_t centre = i + ORDER / 2;
+        const double size = (fabs(line->beta[i]) + fabs(line->beta[i + ORDER])) / 2;
+        if (difference[i] <= ROUNDING * size ||
+            difference[i] <= STANDS_OUT * difference_around(n, difference, i)) {
+            continue;
+        }
+        const double log_weight = line->log_weight[centre];
+        const double weight = log_weight > -DEPTH ? exp(log_weight / 2) / size
+                                                  : exp(log_weight + DEPTH / 2) /
+                                                        fmin(size, fabs(line->beta[line->middle]));
+        share += difference[i] / 64 * weight / fmin(unit, 1);
+        const double x[] = {line->x[centre], line->other_x};
+        akqi_add_suspect(sampled, x[axis], x[!axis]);
+    }
+    return share;
+}
+
+/* Where the diagonal is heaviest among the nodes in v: its volume, and there the integrand per unit
+ * of the kernel. */
+static double find_diagonal_peak(const akqi_integrand *integrand, const akqi_steps *v,
+                                 double *weight) {
+    const double offset = log(integrand->v.volume) - log(integrand->w.volume);
+    double x_w[AKQI_MOST_STEPS] = {0};
+    double volume[AKQI_MOST_STEPS];
+    double log_weight[2][AKQI_MOST_STEPS];
+    for (size_t i = 0; i < v->size; i++) {
+        x_w[i] = v->x[i] + offset;
+    }
+    integrand->w.family->locate(&integrand->w, v->size, x_w, volume, log_weight[1]);
+    integrand->v.family->locate(&integrand->v, v->size, v->x, volume, log_weight[0]);
+    size_t best = 0;
+    for (size_t i = 0; i < v->size; i++) {
+        log_weight[0][i] += log_weight[1][i];
+        best = log_weight[0][i] > log_weight[0][best] ? i : best;
+    }
+    AKQI_PICK_ISA(akqi_weigh)
+    (integrand, 1, &(double){0}, 0, 0, &log_weight[0][best], 0, &(double){1}, weight);
+    return volume[best];
+}
+
+/* The panel is so short that a smooth kernel leaves only rounding in its error. A kink there may
+ * belong to a band as wide as the transects' spacing, and a feature that one probe meets may reach
+ * to the next, 4 times as far out. Both may run along the diagonal for some widths of the modes. */
+static akq_status bound_diagonal(const akqi_integrand *integrand, const akqi_steps *steps,
+                                 double *bound, size_t *evals) {
+    enum { NODES = 8, PROBES = 16, ALL = NODES + PROBES };
+    const double width = 0.005;
+    akqi_cached_rule spare;
+    const akqi_cached_rule *rule = NULL;
+    AKQI_TRY(akqi_find_rule(AKQI_PANEL_RULE, NODES, &spare, &rule));
+    double weight = 0;
+    const double volume = find_diagonal_peak(integrand, steps, &weight);
+    double t[ALL];
+    double w[ALL];
+    double beta[ALL];
+    for (size_t i = 0; i < ALL; i++) {
+        t[i] = i < NODES       ? rule->node[i] - 0.5
+               : i < NODES + 2 ? 0.1 * (double)(i - NODES) - 0.05
+                               : t[i - 2] / 4;
+        w[i] = volume * exp(width * t[i]);
+    }
+    *evals += ALL;
+    AKQI_TRY(akqi_kernel_grid(integrand->kernel, 1, &volume, ALL, w, beta));
+    const akqi_panel_lanes *panel = AKQI_PICK_ISA(akqi_panel);
+    const akqi_estimate across = panel->apply(rule, beta).estimate;
+    const double length = 10 * fmin(integrand->v.width, integrand->w.width);
+    *bound += weight * length * 4 * fmax(across.error - ROUNDING * across.magnitude, 0);
+    for (size_t i = NODES; i < ALL && weight > 0; i++) {
+        const double miss = fabs(beta[i] - panel->interpolate(rule, beta, 0.5 + t[i])) -
+                            (across.error + 16 * DBL_EPSILON * across.magnitude);
+        *bound += miss > 0 ? miss * weight * 4 * width * fabs(t[i]) * length : 0;
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_bound_by_transects(const akqi_integrand *integrand,
+                                   const akqi_steps *const nodes[2], double magnitude,
+                                   double *bound, akqi_sampled *sampled, size_t *evals) {
+    const bool is_mirrored =
+        akqi_integrand_is_square(integrand) && akqi_kernel_traits(integrand->kernel)->symmetric;
+    *bound = 0;
+    for (size_t axis = 0; axis < (is_mirrored ? 1U : 2U); axis++) {
+        const akqi_mode *mode = akqi_mode_along(integrand, axis);
+        transect line;
+        const akq_status status = sample_transect(integrand, axis, nodes[axis], &line);
+        *evals += line.n;
+        AKQI_TRY(status);
+        *bound += (is_mirrored ? 2 : 1) * magnitude *
+                  band_share(&line, axis, mode->family->unit(mode), sampled);
+    }
+    *bound = isnan(*bound) ? INFINITY : *bound;
+    return bound_diagonal(integrand, nodes[0], bound, evals);
+}

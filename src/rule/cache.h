@@ -1,0 +1,32 @@
+/* The small rules of the integrators, each built once and then shared by all threads. */
+#ifndef AKQI_RULE_CACHE_H
+#define AKQI_RULE_CACHE_H
+
+#include "rule/small.h"
+
+typedef enum akqi_rule_kind {
+    AKQI_NORMAL_RULE, /* Gauss-Hermite, for the standard normal density */
+    AKQI_PANEL_RULE,  /* Gauss-Lobatto on [0, 1] */
+    /* That rule in s, carried to t in [0, 1/2] by t/(1 - t) = s⁶. The weight at t = 0 is 0. */
+    AKQI_RATIO_RULE
+} akqi_rule_kind;
+
+enum { AKQI_NULL_RULES = 4 };
+
+/* Every array is 0 from `size` on. The last two are not set for the normal rule. */
+typedef struct akqi_cached_rule {
+    _Alignas(64) double node[AKQI_SMALL_RULE_MAX];
+    double weight[AKQI_SMALL_RULE_MAX];
+    /* These give the highest Legendre coefficients of the samples, the highest first. */
+    double null[AKQI_NULL_RULES][AKQI_SMALL_RULE_MAX];
+    double barycentric[AKQI_SMALL_RULE_MAX]; /* the weights of interpolation */
+    size_t size;
+} akqi_cached_rule;
+
+/* *rule is the cached rule or, the first time, `spare`. The size is from 2 to AKQI_SMALL_RULE_MAX,
+ * and at least 6 for a rule with null rules. Takes no lock, allocates nothing, and can fail only
+ * with AKQ_ELAPACK. */
+akq_status akqi_find_rule(akqi_rule_kind kind, size_t size, akqi_cached_rule *spare,
+                          const akqi_cached_rule **rule);
+
+#endif
