@@ -248,12 +248,21 @@ static double thin_ratio_band(double v, double w) {
     return ratio > 3 && ratio < 3.00001;
 }
 
-START_TEST(ratio_breaks_bound_a_band_that_no_node_meets) {
+static double ratio_side(double v, double w, void *ratio) {
+    return v - *(double *)ratio * w;
+}
+
+/* A symmetric kernel's edges below the diagonal stand for those above it too. */
+START_TEST(ratio_breaks_or_edges_bound_a_band_that_no_node_meets) {
     const double edge[] = {1, 100};
+    double ratios[] = {3, 3.00001};
     counted band = {thin_ratio_band, 1, 100, 0};
     akq_kernel *kernel = callback_kernel(count_value, &band);
-    ASSERT_OK(akq_kernel_declare_ratio_break(kernel, 3));
-    ASSERT_OK(akq_kernel_declare_ratio_break(kernel, 3.00001));
+    ASSERT_OK(_i == 0 ? AKQ_OK : akq_kernel_declare_symmetric(kernel));
+    for (size_t k = 0; k < COUNT(ratios); k++) {
+        ASSERT_OK(_i == 0 ? akq_kernel_declare_ratio_break(kernel, ratios[k])
+                          : akq_kernel_declare_edge(kernel, ratio_side, &ratios[k]));
+    }
     double beta = 0;
     ASSERT_OK(akq_bin_means(kernel, 1, edge, 1, edge, 1e-8, &beta));
     ASSERT_CLOSE(beta, powl(1 - logl(3) / logl(100), 2) - powl(1 - logl(3.00001) / logl(100), 2),
@@ -357,7 +366,7 @@ SUITE(bin_means_adaptive, ON_BEST_ISA) {
         tcase_add_test(tests, a_table_that_declares_nothing_is_met);
     }
     tcase_add_test(tests, a_stripe_along_an_axis_is_followed_from_whichever_sample_met_it);
-    tcase_add_test(tests, ratio_breaks_bound_a_band_that_no_node_meets);
+    add_long_loop(tests, ratio_breaks_or_edges_bound_a_band_that_no_node_meets, 0, 2);
     tcase_add_test(tests, a_range_is_kept);
     tcase_add_test(tests, a_kernel_may_change_sign_or_be_undefined_on_the_diagonal);
     tcase_add_test(tests, a_tolerance_out_of_reach_leaves_the_best_values);

@@ -358,6 +358,33 @@ START_TEST(a_tolerance_out_of_reach_gives_the_best_pass_and_its_worst_time) {
 }
 END_TEST
 
+#define THIN 1e-4
+
+static double ratio_band(double v, double w, void *data) {
+    (void)data;
+    return 1 + (v > 3 * w && v < (3 + THIN) * w ? 1 / THIN : 0);
+}
+
+static double ratio_side(double v, double w, void *ratio) {
+    return v - *(double *)ratio * w;
+}
+
+/* Over exponentials v/w exceeds r with the probability 1/(1 + r), so the mean is a constant. */
+START_TEST(ratio_breaks_and_edges_are_honoured_with_or_without_a_degree) {
+    double ratios[] = {3, 3 + THIN};
+    akq_kernel *kernel = callback_kernel(ratio_band, NULL);
+    for (size_t k = 0; k < COUNT(ratios); k++) {
+        ASSERT_OK(_i % 2 == 0 ? akq_kernel_declare_ratio_break(kernel, ratios[k])
+                              : akq_kernel_declare_edge(kernel, ratio_side, &ratios[k]));
+    }
+    ASSERT_OK(_i < 2 ? akq_kernel_declare_degree(kernel, 0) : AKQ_OK);
+    double m0_t = 0;
+    ASSERT_OK(akq_evolve(kernel, 1, 1, 1, (double[]){2}, 1e-6, &m0_t));
+    ASSERT_CLOSE(m0_t, 1 / (2 + 1 / (4 * (4 + THIN))), 1e-6);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 static double only_within_range(double v, double w, void *data) {
     (void)data;
     ASSERT_THAT(fmin(v, w) >= 1e-30 && fmax(v, w) <= 2, "v = %g, w = %g", v, w);
@@ -410,6 +437,7 @@ SUITE(evolve, ON_BEST_ISA) {
         tcase_add_test(tests, a_table_that_declares_nothing_reaches_a_tolerance);
         tcase_add_test(tests, a_tolerance_out_of_reach_gives_the_best_pass_and_its_worst_time);
     }
+    add_long_loop(tests, ratio_breaks_and_edges_are_honoured_with_or_without_a_degree, 0, 4);
     tcase_add_test(tests, a_range_is_honoured);
     tcase_add_test(tests, bad_arguments_leave_the_output_alone);
 }

@@ -1,13 +1,14 @@
 #include "integrate/rectangle/chords.h"
 
 #include "core/status.h"
+#include "integrate/grow.h"
 
 /* Bounds the memory, at 15 MB. */
 enum { MOST_CHORDS = 1 << 17 };
 
 static akq_status append_chord(akqi_rect_chord_list *chords, akqi_rect_chord chord) {
     akqi_rect_chord *item =
-        akqi_rect_grow(chords->item, &chords->capacity, chords->count + 1, sizeof *item);
+        akqi_grown(chords->item, &chords->capacity, chords->count + 1, sizeof *item);
     if (item == NULL) {
         return AKQ_ENOMEM;
     }

@@ -1,17 +1,15 @@
-/* An edge's crossings with a line are found from its function alone, without kernel values.
+/* The crossings of edges are found from their functions alone, without kernel values.
  *
- * 1. Sample the function at the line rule's nodes, between each two of the other cuts.
- * 2. Where it comes nearest to 0 without changing sign, search for its extremum.
- * 3. Bisect each change of sign down to adjacent doubles. */
+ * 1. On a line, seek each edge's roots from the line rule's nodes, between each two of the other
+ * cuts.
+ * 2. Across the lines of a cell, compare how the roots lie among each other and the other cuts, and
+ *    bisect wherever that pattern changes. */
 #include "integrate/rectangle/declared.h"
 
 #include "core/status.h"
+#include "integrate/edge_roots.h"
 
 enum { MOST_POINTS = AKQI_RECT_MOST_NODES + 2 };
-
-/* An extremum is found to 0.618^40 = 4e-9 of its bracket, and so its value to a rounding. */
-enum { GOLDEN_STEPS = 40 };
-#define GOLDEN_PART 0.3819660112501051
 
 /* The part of an interval's width at which a second sample shows the slope at its end, and at which
  * a pattern is clear of the change that made the cut. */
@@ -20,79 +18,6 @@ enum { GOLDEN_STEPS = 40 };
 /* Patterns are compared on PATTERN_LINES + 1 lines between two cuts. Each two of those lines get at
  * most MOST_CHANGES cuts, since rounding makes the pattern flicker where two edges touch. */
 enum { PATTERN_LINES = 6, MOST_CHANGES = 8 };
-
-typedef struct edge_on_line {
-    const akqi_breaks *breaks;
-    size_t edge;
-    akqi_rect_line line;
-} edge_on_line;
-
-static void sample_side(const edge_on_line *e, size_t n, const double *volume, double *side) {
-    double held[MOST_POINTS];
-    for (size_t i = 0; i < n; i++) {
-        held[i] = e->line.held;
-    }
-    const bool is_along_v = e->line.along == 0;
-    akqi_edge_side(e->breaks, e->edge, n, is_along_v ? volume : held, is_along_v ? held : volume,
-                   side);
-}
-
-static double side_at(const edge_on_line *e, double volume) {
-    double side = NAN;
-    sample_side(e, 1, &volume, &side);
-    return side;
-}
-
-static akq_status cut_at_root(const edge_on_line *e, double low, double high, bool is_low_positive,
-                              akqi_rect_list *cuts) {
-    double middle = low + (high - low) / 2;
-    while (middle > low && middle < high) {
-        *((side_at(e, middle) > 0) == is_low_positive ? &low : &high) = middle;
-        middle = low + (high - low) / 2;
-    }
-    return akqi_rect_append(cuts, 1, &low);
-}
-
-/* Golden section, from three volumes of which the middle one has the function nearest to 0. */
-static akq_status cut_around_extremum(const edge_on_line *e, const double volume[3], double side,
-                                      akqi_rect_list *cuts) {
-    double end[] = {volume[0], volume[2]};
-    double best = volume[1];
-    for (int step = 0; step < GOLDEN_STEPS; step++) {
-        const size_t wider = end[1] - best > best - end[0];
-        const double trial = best + GOLDEN_PART * (end[wider] - best);
-        const double there = side_at(e, trial);
-        if ((there > 0) != (side > 0)) {
-            AKQI_TRY(cut_at_root(e, end[0], trial, side > 0, cuts));
-            return cut_at_root(e, trial, end[1], there > 0, cuts);
-        }
-        if (fabs(there) < fabs(side)) {
-            end[1 - wider] = best;
-            best = trial;
-            side = there;
-        } else {
-            end[wider] = trial;
-        }
-    }
-    return AKQ_OK;
-}
-
-static akq_status cut_at_edge(const edge_on_line *e, size_t n, const double *volume,
-                              akqi_rect_list *cuts, bool *starts_positive) {
-    double side[MOST_POINTS];
-    sample_side(e, n, volume, side);
-    *starts_positive = side[0] > 0;
-    for (size_t i = 1; i < n; i++) {
-        const bool is_positive = side[i] > 0;
-        if ((side[i - 1] > 0) != is_positive) {
-            AKQI_TRY(cut_at_root(e, volume[i - 1], volume[i], !is_positive, cuts));
-        } else if (i + 1 < n && (side[i + 1] > 0) == is_positive &&
-                   fabs(side[i]) < fabs(side[i - 1]) && fabs(side[i]) < fabs(side[i + 1])) {
-            AKQI_TRY(cut_around_extremum(e, volume + i - 1, side[i], cuts));
-        }
-    }
-    return AKQ_OK;
-}
 
 /* A step of the Fowler-Noll-Vo hash. */
 static void mix(uint64_t *hash, size_t number) {
@@ -108,12 +33,16 @@ static akq_status cut_at_edges(const akqi_rect_matrix *matrix, akqi_rect_line li
     volume[1] = fmin(from + NEAR_END * (to - from), volume[2]);
     volume[n - 2] = fmax(to - NEAR_END * (to - from), volume[n - 3]);
     volume[n - 1] = to;
-    for (size_t edge = 0; edge < matrix->breaks.edge_count; edge++) {
-        const edge_on_line e = {&matrix->breaks, edge, line};
-        bool starts_positive = false;
-        const size_t before = cuts->count;
-        AKQI_TRY(cut_at_edge(&e, n, volume, cuts, &starts_positive));
-        mix(pattern, 2 * (cuts->count - before) + starts_positive);
+    for (size_t k = 0; k < matrix->edge_count; k++) {
+        const akqi_rect_edge edge = matrix->edges[k];
+        const akqi_edge_line on_line = {&matrix->breaks, edge.index,
+                                        (line.along == 1) != edge.is_image, line.held};
+        akqi_roots roots;
+        akqi_find_roots(&on_line, n, volume, &roots);
+        mix(pattern, 2 * roots.count + roots.starts_positive);
+        for (size_t i = 0; i < roots.count; i++) {
+            AKQI_TRY(akqi_rect_append(cuts, 1, &(double){(double)roots.root[i].volume}));
+        }
     }
     return AKQ_OK;
 }

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 
 #include "core/status.h"
+#include "integrate/grow.h"
 
 enum { NODES = AKQI_RECT_MOST_NODES, MOST_SPLITS = 2 * NODES };
 
@@ -95,7 +96,7 @@ static akq_status evaluate(integration *job, size_t count, size_t known) {
 
 static akq_status make_room(akqi_rect_mesh *mesh, size_t more) {
     akqi_rect_panel *panel =
-        akqi_rect_grow(mesh->panel, &mesh->capacity, mesh->count + more, sizeof *panel);
+        akqi_grown(mesh->panel, &mesh->capacity, mesh->count + more, sizeof *panel);
     mesh->panel = panel != NULL ? panel : mesh->panel;
     return panel != NULL ? AKQ_OK : AKQ_ENOMEM;
 }

@@ -1,26 +1,9 @@
 #include "integrate/rectangle/list.h"
 
-#include <stdlib.h>
-
-#include "core/status.h"
-
-void *akqi_rect_grow(void *items, size_t *capacity, size_t needed, size_t size) {
-    if (needed <= *capacity) {
-        return items;
-    }
-    const size_t room = 2 * needed + 30;
-    void *grown = realloc(items, room * size);
-    if (grown == NULL) {
-        akqi_set_message("no memory for %zu bytes of work on the bins", room * size);
-        return NULL;
-    }
-    *capacity = room;
-    return grown;
-}
+#include "integrate/grow.h"
 
 akq_status akqi_rect_append(akqi_rect_list *list, size_t count, const double *items) {
-    double *item =
-        akqi_rect_grow(list->item, &list->capacity, list->count + count + 1, sizeof *item);
+    double *item = akqi_grown(list->item, &list->capacity, list->count + count + 1, sizeof *item);
     if (item == NULL) {
         return AKQ_ENOMEM;
     }

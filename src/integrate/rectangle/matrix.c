@@ -25,6 +25,9 @@ enum { LEAST_CALLBACK_NODES = 6 };
  * narrowly failed passes at once, and at least LEAST_LINE_NODES. */
 enum { EXTRA_LINE_NODES = 2, LEAST_LINE_NODES = 8 };
 
+/* Two values of an edge's function that are this close differ by its roundings. */
+#define SAME_SIDE 1e-9
+
 static double widest_segment(const akqi_rect_matrix *matrix, akqi_rect_bins bins) {
     const double span = akqi_rect_width(bins.edge[0], bins.edge[bins.count]);
     const double wanted =
@@ -104,6 +107,40 @@ static akq_status choose_rules(akqi_rect_matrix *matrix) {
                                AKQI_RECT_NULL_RULES, &matrix->line_rule);
 }
 
+/* Whether an edge's function changes its size with the volumes swapped, at the ends of a few
+ * segments. */
+static bool differs_from_image(const akqi_rect_matrix *matrix, size_t edge) {
+    enum { PAIRS = 3 };
+    const akqi_rect_list *v = &matrix->axis[0].end;
+    const akqi_rect_list *w = &matrix->axis[1].end;
+    const double first[PAIRS] = {v->item[0], v->item[v->count / 3], v->item[v->count - 1]};
+    const double second[PAIRS] = {w->item[w->count / 2], w->item[w->count - 1], w->item[0]};
+    double side[2][PAIRS];
+    akqi_edge_side(&matrix->breaks, edge, PAIRS, first, second, side[0]);
+    akqi_edge_side(&matrix->breaks, edge, PAIRS, second, first, side[1]);
+    bool differs = false;
+    for (size_t i = 0; i < PAIRS; i++) {
+        differs |= fabs(fabs(side[0][i]) - fabs(side[1][i])) > SAME_SIDE * fabs(side[0][i]);
+    }
+    return differs;
+}
+
+/* A symmetric callback needs to declare an edge on one side of the diagonal only. */
+static akq_status list_edges(akqi_rect_matrix *matrix) {
+    const size_t count = matrix->breaks.edge_count;
+    const bool has_images = matrix->has_callback && akqi_kernel_traits(matrix->kernel)->symmetric;
+    if (count > 0 && (matrix->edges = malloc(2 * count * sizeof *matrix->edges)) == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu edges", count);
+    }
+    for (size_t index = 0; index < count; index++) {
+        matrix->edges[matrix->edge_count++] = (akqi_rect_edge){index, false};
+        if (has_images && differs_from_image(matrix, index)) {
+            matrix->edges[matrix->edge_count++] = (akqi_rect_edge){index, true};
+        }
+    }
+    return AKQ_OK;
+}
+
 akq_status akqi_rect_plan(akqi_rect_matrix *matrix, const akqi_rect_bins bins[2]) {
     matrix->has_callback = akqi_kernel_traits(matrix->kernel)->has_callback;
     akqi_breaks breaks;
@@ -111,6 +148,7 @@ akq_status akqi_rect_plan(akqi_rect_matrix *matrix, const akqi_rect_bins bins[2]
     matrix->breaks = breaks;
     AKQI_TRY(cut_axis(matrix, bins[0], &matrix->axis[0]));
     AKQI_TRY(cut_axis(matrix, bins[1], &matrix->axis[1]));
+    AKQI_TRY(list_edges(matrix));
     return choose_rules(matrix);
 }
 
@@ -120,6 +158,7 @@ void akqi_rect_release(akqi_rect_matrix *matrix) {
         free(matrix->axis[k].end.item);
         free(matrix->axis[k].first);
     }
+    free(matrix->edges);
     free(matrix->error);
     free(matrix->needs);
 }

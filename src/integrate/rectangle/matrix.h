@@ -16,6 +16,12 @@ typedef struct akqi_rect_axis {
     size_t *first;      /* bin i has the segments from first[i] up to first[i + 1] */
 } akqi_rect_axis;
 
+/* A declared edge, or its mirror image in the diagonal. */
+typedef struct akqi_rect_edge {
+    size_t index;
+    bool is_image;
+} akqi_rect_edge;
+
 /* What a cell still needs. */
 enum {
     AKQI_RECT_UNFINISHED = 1, /* the iterated integral */
@@ -26,6 +32,8 @@ enum {
 typedef struct akqi_rect_matrix {
     const akq_kernel *kernel;
     akqi_breaks breaks;
+    akqi_rect_edge *edges;
+    size_t edge_count;
     bool has_callback, mirrored;
     double rtol; /* what is aimed at */
     akqi_rect_axis axis[2];

@@ -88,7 +88,8 @@ static akq_status add_block(akqi_rect_matrix *matrix, const block b[2], double *
 
 /* Notes the cells on whose nodes an edge's function has both signs. The corners are nodes, so a
  * function that is monotonic in each volume cannot hide its crossing. */
-static void find_edge(const akqi_rect_matrix *matrix, size_t edge, const block b[2], tile *t) {
+static void find_edge(const akqi_rect_matrix *matrix, akqi_rect_edge edge, const block b[2],
+                      tile *t) {
     enum { BELOW = 1, ABOVE = 2 };
     unsigned char signs[BLOCK][BLOCK] = {{0}};
     const size_t size = matrix->product_rule.size;
@@ -99,7 +100,8 @@ static void find_edge(const akqi_rect_matrix *matrix, size_t edge, const block b
         for (size_t j = 0; j < columns; j++) {
             v[j] = b[0].node[i];
         }
-        akqi_edge_side(&matrix->breaks, edge, columns, v, b[1].node, side);
+        akqi_edge_side(&matrix->breaks, edge.index, columns, edge.is_image ? b[1].node : v,
+                       edge.is_image ? v : b[1].node, side);
         const size_t row = b[0].bin[i % b[0].count];
         for (size_t j = 0, c = 0; j < columns; j++, c = c + 1 < b[1].count ? c + 1 : 0) {
             signs[row][b[1].bin[c]] |= side[j] > 0 ? ABOVE : BELOW;
@@ -157,8 +159,8 @@ static akq_status integrate_tile(akqi_rect_matrix *matrix, size_t i, size_t j, d
                 continue;
             }
             AKQI_TRY(add_block(matrix, b, beta, &t));
-            for (size_t edge = 0; edge < matrix->breaks.edge_count; edge++) {
-                find_edge(matrix, edge, b, &t);
+            for (size_t k = 0; k < matrix->edge_count; k++) {
+                find_edge(matrix, matrix->edges[k], b, &t);
             }
         }
     }
