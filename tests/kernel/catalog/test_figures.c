@@ -143,8 +143,8 @@ static akq_dist mode_of(const double argument[2]) {
 START_TEST(means_match_split_panels) {
     akq_kernel *kernel = kernel_with(means[_i].name, means[_i].settings);
     akq_result mean;
-    ASSERT_OK(akq_mean(kernel, mode_of(means[_i].first), mode_of(means[_i].second), 1e-6, &mean));
-    ASSERT_CLOSE(mean.value, means[_i].mean, fmin(mean.error / mean.value + 1e-11, 1e-6));
+    ASSERT_OK(akq_mean(kernel, mode_of(means[_i].first), mode_of(means[_i].second), 1e-9, &mean));
+    ASSERT_CLOSE(mean.value, means[_i].mean, fmin(mean.error / mean.value + 1e-11, 1e-9));
     akq_kernel_free(kernel);
 }
 END_TEST
