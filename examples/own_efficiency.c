@@ -75,8 +75,8 @@ int main(void) {
     for (int declares_lines = 1; declares_lines >= 0; declares_lines--) {
         akq_kernel *kernel = collection_kernel(declares_lines);
         akq_result mean;
-        require(akq_mean(kernel, cloud, drizzle, 1e-6, &mean));
-        printf("%-22s mean = %.9e m³/s, error = %.1e, values = %zu\n",
+        require(akq_mean(kernel, cloud, drizzle, 1e-9, &mean));
+        printf("%-22s mean = %.12e m³/s, error = %.1e, values = %zu\n",
                declares_lines ? "the table's lines too:" : "its range alone:", mean.value,
                mean.error, mean.evals);
         akq_kernel_free(kernel);

@@ -49,7 +49,7 @@ void cells();
 void modal();
 void bins();
 void solver();
-void drops();
+void hall();
 void scaling();
 
 } // namespace bench

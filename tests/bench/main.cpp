@@ -20,7 +20,7 @@ const Section sections[] = {{"rules_and_sums", bench::rules_and_sums},
                             {"modal", bench::modal},
                             {"bins", bench::bins},
                             {"solver", bench::solver},
-                            {"drops", bench::drops},
+                            {"hall", bench::hall},
                             {"scaling", bench::scaling}};
 
 std::string processor() {

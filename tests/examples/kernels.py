@@ -20,7 +20,7 @@ class Kernels(unittest.TestCase):
                           for line in printed_lines("own_efficiency"))
         self.assertAlmostEqual(declared[0], bare[0], delta=1.1 * (declared[1] + bare[1]))
         self.assertLess(0, declared[1])
-        self.assertLess(declared[1], 1.05e-6 * declared[0])
+        self.assertLess(declared[1], 1.05e-9 * declared[0])
         self.assertLess(declared[2], bare[2])
 
     def test_the_figure_shows_what_the_manual_says(self):

@@ -76,7 +76,7 @@ inline double hall_pair(const Drop &a, const Drop &b) {
            std::fabs(a.speed - b.speed);
 }
 
-double hall(double v, double w, void *data) {
+double hall_callback(double v, double w, void *data) {
     const Cloud &cloud = *static_cast<const Cloud *>(data);
     return hall_pair(drop(cloud, v), drop(cloud, w));
 }
@@ -119,7 +119,7 @@ void mean(const std::string &title, akq_dist f, akq_dist g) {
     Cloud cloud(298.15);
     const Kernel catalog = named("hall");
     akq_kernel *made = nullptr;
-    require_ok(akq_kernel_new(hall, &cloud, &made));
+    require_ok(akq_kernel_new(hall_callback, &cloud, &made));
     const Kernel callback(made, akq_kernel_free);
     const auto mean_of = [=](const Kernel &kernel) {
         akq_result result;
@@ -134,7 +134,7 @@ void mean(const std::string &title, akq_dist f, akq_dist g) {
 
 } // namespace
 
-void drops() {
+void hall() {
     heading("Hall's kernel");
     // Diameters from 0.6 µm to 6 mm.
     const std::vector<double> bins = volume_bins(128, 1e-19);
