@@ -30,15 +30,17 @@ __attribute__((cold)) static akq_status refuse(const char *name, const akqi_argu
     return AKQ_EINVAL;
 }
 
-static inline akq_status describe(const char *name, const akq_dist *f, bool to_integrate,
-                                  akqi_mode *mode) {
+__attribute__((always_inline)) static inline akq_status
+describe(const char *name, const akq_dist *f, bool to_integrate, akqi_mode *mode) {
     const akqi_constructor *made_by =
         f->family > 0 && f->family < CODES ? constructors[f->family] : NULL;
     AKQI_REQUIRE(made_by != NULL && f->reserved == 0 &&
                      (made_by->arguments[2].name != NULL || f->parameter[2] == 0),
                  "%s is not a distribution from a constructor such as akq_gamma or akq_lognormal",
                  name);
-    for (size_t i = 0; i < 3 && made_by->arguments[i].name != NULL; i++) {
+    const size_t count = made_by->arguments[2].name != NULL ? 3 : 2;
+#pragma GCC unroll 3
+    for (size_t i = 0; i < count; i++) {
         const akqi_argument *argument = &made_by->arguments[i];
         const double value = f->parameter[i];
         if (!akqi_is_positive(value) ||

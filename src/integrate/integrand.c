@@ -51,11 +51,21 @@ static akq_status check_existence(const akqi_traits *traits, const char *name, c
     return AKQ_OK;
 }
 
+static bool are_same(const akq_dist *f, const akq_dist *g) {
+    return f->parameter[0] == g->parameter[0] && f->parameter[1] == g->parameter[1] &&
+           f->parameter[2] == g->parameter[2] && f->family == g->family &&
+           f->reserved == g->reserved;
+}
+
 akq_status akqi_integrand_prepare(const akq_kernel *kernel, const akq_dist *f, const akq_dist *g,
                                   akq_change change, double order, akqi_integrand *integrand) {
     AKQI_REQUIRE_POINTER(kernel);
     AKQI_TRY(akqi_check_dist("f", f, &integrand->v));
-    AKQI_TRY(akqi_check_dist("g", g, &integrand->w));
+    if (are_same(f, g)) {
+        integrand->w = integrand->v;
+    } else {
+        AKQI_TRY(akqi_check_dist("g", g, &integrand->w));
+    }
     AKQI_REQUIRE(change == AKQ_LOSS || change == AKQ_GAIN || change == AKQ_NET,
                  "change must be AKQ_LOSS, AKQ_GAIN or AKQ_NET, not %d", (int)change);
     AKQI_REQUIRE(islessequal(fabs(order), 100), "order must be from -100 to 100, not %g", order);

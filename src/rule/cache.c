@@ -1,5 +1,7 @@
 #include "rule/cache.h"
 
+#include <float.h>
+
 #include "core/constants.h"
 #include "core/once.h"
 #include "core/status.h"
@@ -47,11 +49,14 @@ static akq_status build_ratio(akqi_cached_rule *rule) {
         const long double complement = 1 / (1 + fifth * s);
         const long double jacobian = 6 * fifth * complement * complement;
         rule->node[i] = (double)(fifth * s * complement);
+        rule->complement[i] = (double)complement;
         rule->weight[i] = (double)(rule->weight[i] * jacobian);
         for (size_t k = 0; k < AKQI_NULL_RULES; k++) {
             rule->null[k][i] = (double)(rule->null[k][i] * jacobian);
         }
     }
+    rule->node[0] = AKQI_NEAR_AXIS;
+    rule->node[rule->size - 1] *= 1 - 4 * DBL_EPSILON;
     return AKQ_OK;
 }
 

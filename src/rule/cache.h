@@ -7,19 +7,23 @@
 typedef enum akqi_rule_kind {
     AKQI_NORMAL_RULE, /* Gauss-Hermite, for the standard normal density */
     AKQI_PANEL_RULE,  /* Gauss-Lobatto on [0, 1] */
-    /* That rule in s, carried to t in [0, 1/2] by t/(1 - t) = s⁶. The weight at t = 0 is 0. */
+    /* That rule in s, carried to t in [0, 1/2] by t/(1 - t) = s⁶. Its first node has no weight and
+     * stands at AKQI_NEAR_AXIS, and its last a few roundings below 1/2. */
     AKQI_RATIO_RULE
 } akqi_rule_kind;
 
+#define AKQI_NEAR_AXIS 1e-100
+
 enum { AKQI_NULL_RULES = 4 };
 
-/* Every array is 0 from `size` on. The last two are not set for the normal rule. */
+/* Every array is 0 from `size` on. The normal rule has only the first two. */
 typedef struct akqi_cached_rule {
     _Alignas(64) double node[AKQI_SMALL_RULE_MAX];
     double weight[AKQI_SMALL_RULE_MAX];
     /* These give the highest Legendre coefficients of the samples, the highest first. */
     double null[AKQI_NULL_RULES][AKQI_SMALL_RULE_MAX];
     double barycentric[AKQI_SMALL_RULE_MAX]; /* the weights of interpolation */
+    double complement[AKQI_SMALL_RULE_MAX];  /* 1 - t, for the ratio rule */
     size_t size;
 } akqi_cached_rule;
 

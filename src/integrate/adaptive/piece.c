@@ -113,14 +113,15 @@ static double log_span(const akqi_piece *panel) {
 void akqi_panel_nodes(const akqi_partition *job, const akqi_piece *panel, double *x) {
     const akqi_cached_rule *rule = rule_of(job, panel);
     const double from = panel->from.x;
+    x[0] = from;
     if (panel->is_graded) {
         const double span = log_span(panel);
-        for (size_t i = 0; i < rule->size; i++) {
+        for (size_t i = 1; i < rule->size; i++) {
             x[i] = from + (from - panel->anchor) * expm1(span * rule->node[i]);
         }
     } else {
         const double width = panel->to.x - from;
-        for (size_t i = 0; i < rule->size; i++) {
+        for (size_t i = 1; i < rule->size; i++) {
             x[i] = from + width * rule->node[i];
         }
     }

@@ -2,9 +2,8 @@
 
 #include "integrate/adaptive/line.h"
 
-/* Node 0, at t = 0, has no weight. It is sampled at this t instead, to look for a hidden rise: the
- * integral below it is less than the factor times t times the value, for a power above -0.999. */
-#define NEAR_AXIS 1e-100
+/* The node near the axis looks for a hidden rise. The integral below it is less than this factor
+ * times t times the value, for a power above -0.999. */
 #define NEAR_AXIS_FACTOR 1000.0
 
 /* The share of the aim that one panel may use, which leaves room for rounding. */
@@ -12,18 +11,12 @@
 
 enum { MOST_NODES = 48 };
 
-typedef struct halves {
-    const akqi_cached_rule *rule;
-    _Alignas(64) double small[MOST_NODES];
-    double large[MOST_NODES], beta[2][MOST_NODES];
-} halves;
-
 static akq_status add_half(akqi_ratio_integral *job, const akqi_cached_rule *rule, const double *v,
                            const double *w, double *beta) {
     job->evals += rule->size;
     AKQI_TRY(akqi_kernel_pairs(job->kernel, rule->size, v, w, beta));
-    const double hidden = isnan(beta[0]) ? 0 : NEAR_AXIS_FACTOR * NEAR_AXIS * fabs(beta[0]);
-    if (!isfinite(beta[0])) {
+    const double hidden = isnan(beta[0]) ? 0 : NEAR_AXIS_FACTOR * AKQI_NEAR_AXIS * fabs(beta[0]);
+    if (!isfinite(beta[0])) { /* its weight is 0, and a store here would stall the loads below */
         beta[0] = 0;
     }
     const akqi_estimate half = AKQI_PICK_ISA(akqi_panel)->apply(rule, beta).estimate;
@@ -36,31 +29,22 @@ static akq_status add_half(akqi_ratio_integral *job, const akqi_cached_rule *rul
 
 /* Also settles the degree, from the values that the panel has taken. */
 static akq_status try_one_panel(akqi_ratio_integral *job, const akqi_traits *traits,
-                                halves *panel) {
-    const akqi_cached_rule *rule = panel->rule;
+                                const akqi_cached_rule *rule) {
     const size_t n = rule->size;
-    for (size_t block = 0; block < n; block += 8) {
-        for (size_t i = block; i < block + 8; i++) {
-            panel->small[i] = rule->node[i];
-            panel->large[i] = 1 - rule->node[i];
-        }
-    }
-    panel->small[0] = NEAR_AXIS;
-    panel->small[n - 1] *= 1 - akqi_least_inset(0);
-    AKQI_TRY(add_half(job, rule, panel->small, panel->large, panel->beta[0]));
+    double beta[2][MOST_NODES];
+    AKQI_TRY(add_half(job, rule, rule->node, rule->complement, beta[0]));
     if (traits->symmetric) {
         job->integral = akqi_doubled(job->integral);
     } else {
-        AKQI_TRY(add_half(job, rule, panel->large, panel->small, panel->beta[1]));
+        AKQI_TRY(add_half(job, rule, rule->complement, rule->node, beta[1]));
     }
     if (!traits->has_callback) {
         job->degree.q = traits->degree;
         return AKQ_OK;
     }
     const size_t first = n / 4; /* ratios from 1e-5 to 0.9 */
-    const akqi_known known = {n - 4 - first, panel->small + first, panel->large + first,
-                              panel->beta[0] + first,
-                              traits->symmetric ? NULL : panel->beta[1] + first};
+    const akqi_known known = {n - 4 - first, rule->node + first, rule->complement + first,
+                              beta[0] + first, traits->symmetric ? NULL : beta[1] + first};
     return akqi_probe_degree(job->kernel, &known, job->aim, &job->degree, &job->evals);
 }
 
@@ -109,16 +93,16 @@ akq_status akqi_integrate_homogeneous(akqi_ratio_integral *job) {
                          traits->axis_power);
     }
     akqi_cached_rule spare;
-    halves panel;
+    const akqi_cached_rule *rule = NULL;
     /* Sizes tuned so that the paper's kernels pass. */
     const size_t size = job->aim >= 1e-8 ? 32 : job->aim >= 1e-11 ? 40 : MOST_NODES;
-    AKQI_TRY(akqi_find_rule(AKQI_RATIO_RULE, size, &spare, &panel.rule));
-    AKQI_TRY(try_one_panel(job, traits, &panel));
+    AKQI_TRY(akqi_find_rule(AKQI_RATIO_RULE, size, &spare, &rule));
+    AKQI_TRY(try_one_panel(job, traits, rule));
     AKQI_TRY(check_degree(job));
     const akqi_estimate *integral = &job->integral;
     if (traits->has_breaks || !akqi_is_positive(integral->magnitude) ||
         !(integral->error <= PANEL_SHARE * job->aim * integral->magnitude)) {
-        AKQI_TRY(akqi_integrate_ratio_line(job, size - 2, panel.small + 1));
+        AKQI_TRY(akqi_integrate_ratio_line(job, size - 2, rule->node + 1));
     }
     if (job->degree.is_guess && integral->magnitude > 0) {
         AKQI_TRY(probe_at_peak(job));

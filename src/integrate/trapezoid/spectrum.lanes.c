@@ -77,15 +77,17 @@ LANES_INLINE lanes_mask is_spike(const double *at, size_t left, size_t stride) {
 }
 
 static size_t first_spike(const double *values, size_t count, size_t stride) {
-    for (size_t block = 0; block < count; block += LANES) {
-        if (lanes_any(is_spike(values + block, count - block, stride))) {
-            while (!lanes_any(is_spike(values + block, 1, stride))) {
-                block++;
-            }
-            return block;
-        }
+    size_t i = 0;
+    while (i + LANES <= count && !lanes_any(is_spike(values + i, LANES, stride))) {
+        i += LANES;
     }
-    return count;
+    if (i < count && !lanes_any(is_spike(values + i, count - i, stride))) {
+        return count;
+    }
+    while (i < count && !lanes_any(is_spike(values + i, 1, stride))) {
+        i++;
+    }
+    return i;
 }
 
 const akqi_grid_sums AKQI_FOR_THIS_ISA(akqi_grid_sums) = {sum_rows, sum_columns, first_spike};

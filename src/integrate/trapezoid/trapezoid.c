@@ -132,7 +132,7 @@ static akqi_estimate add_lines(grid *job, const axis *along) {
 }
 
 /* A band may be met only where it has no weight, and still have some elsewhere. */
-static void seek_spikes(grid *job, const double *beta) {
+static void seek_spikes(grid *job, const double *beta, bool mirrors) {
     enum { REACH = 4 };
     const akqi_grid_sums *sums = AKQI_PICK_ISA(akqi_grid_sums);
     const akqi_steps *v = &job->v->steps;
@@ -141,7 +141,7 @@ static void seek_spikes(grid *job, const double *beta) {
     for (size_t i = 0; i < v->size; i++) {
         const double *row = beta + i * m;
         size_t j = i >= REACH && i + REACH < v->size ? sums->first_spike(row, m, m) : m;
-        if (j == m && m > REACH + REACH) {
+        if (j == m && !mirrors && m > REACH + REACH) {
             j = REACH + sums->first_spike(row + REACH, m - REACH - REACH, 1);
             j = j < m - REACH ? j : m;
         }
@@ -162,7 +162,7 @@ static akq_status sum_grid(grid *job, double *beta, akqi_estimate *integral) {
     *job->evals += mirrors ? n * (n + 1) / 2 : n * m;
     AKQI_TRY(akqi_kernel_grid(integrand->kernel, n, v->volume, m, w->volume, beta));
     if (job->traits->has_callback) {
-        seek_spikes(job, beta);
+        seek_spikes(job, beta, mirrors);
     }
     akqi_weigh_fn *const weigh = AKQI_PICK_ISA(akqi_weigh);
     for (size_t i = 0; integrand->change != AKQ_LOSS && i < n; i++) {
