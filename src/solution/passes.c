@@ -25,7 +25,7 @@
 
 /* The kernel values of each step in all, and for one of its means. A table that declares nothing
  * takes a few million for each of some 30 means. */
-#define TRIAL_EVALS AKQI_MAX_EVALS
+#define TRIAL_EVALS (2 * AKQI_MAX_EVALS)
 #define TRIAL_EVALS_A_MEAN (AKQI_MAX_EVALS / 20)
 #define STEPWISE_EVALS (20 * AKQI_MAX_EVALS)
 #define STEPWISE_EVALS_A_MEAN AKQI_MAX_EVALS
@@ -46,6 +46,9 @@
 
 /* Each of its passes is finer by what the one before fell short of that aim, times STEP_MARGIN. */
 #define STEP_MARGIN 1.5
+
+/* A pass whose means miss their tolerance is the last, unless it divides the error by this. */
+#define LEAST_GAIN 8
 
 typedef struct passes {
     akqi_mean_source source;
@@ -79,7 +82,7 @@ static akq_status run_pass(passes *p, akqi_time_accuracy accuracy) {
     p->source.has_missed = false;
     const akq_status status = akqi_integrate_time(&p->source, accuracy, &p->latest);
     p->has_stalled = p->source.has_missed && p->has_best && p->status != AKQ_ETOL &&
-                     !(p->latest.worst_error < p->best->worst_error / 2);
+                     !(p->latest.worst_error < p->best->worst_error / LEAST_GAIN);
     if (!has_values(status) || is_better(p, status)) {
         double *m0_t = p->best->m0_t;
         memcpy(m0_t, p->latest.m0_t, p->latest.next * sizeof *m0_t);
@@ -94,7 +97,7 @@ static akq_status run_pass(passes *p, akqi_time_accuracy accuracy) {
 
 static bool is_worth_refining(const passes *p, akq_status status, double rtol, double pass_rtol) {
     return has_values(status) && status != AKQ_ETOL && !akqi_outputs_meet(p->best, rtol) &&
-           pass_rtol > AKQI_FINEST_MEAN_RTOL && !p->has_stalled;
+           pass_rtol > AKQI_FINEST_MEAN_RTOL && !p->has_stalled && !p->source.is_noisy;
 }
 
 static akq_status aim_at_tolerance(passes *p, double rtol) {

@@ -201,11 +201,26 @@ static void set_limit(pass *state, long double s, akq_status status, const char 
     (void)snprintf(state->limit_message, sizeof state->limit_message, "%s", message);
 }
 
-/* Turns a failure that belongs to the latest mean's place into a limit, and passes on others. */
+static long double front_volume(const pass *state) {
+    return state->source->u0 * expl(state->front.s);
+}
+
+static bool is_mean_huge(const pass *state) {
+    return 2 * front_volume(state) / (state->source->m1 * expl(state->front.log_dtds)) > HUGE_MEAN;
+}
+
+/* Turns a failure that belongs to the latest mean's place into a limit, and passes on others. Next
+ * to an overflow of the kernel, a mean may fail because its error overflows. */
 static akq_status limit_on_failure(pass *state, akq_status status) {
     if (status == AKQ_ENONFINITE || status == AKQ_ERANGE || status == AKQ_EDIVERGE ||
         status == AKQ_EPROPERTY) {
         set_limit(state, state->source->latest_s, status, akq_last_error());
+        return AKQ_OK;
+    }
+    if (status == AKQ_ETOL && isinf(state->source->latest.error) && is_mean_huge(state) &&
+        state->source->latest_s < state->limit) {
+        set_limit(state, state->source->latest_s, AKQ_ERANGE,
+                  "the mean kernel is too near overflow");
         return AKQ_OK;
     }
     return status;
@@ -213,11 +228,9 @@ static akq_status limit_on_failure(pass *state, akq_status status) {
 
 /* Whether the limit is only the end of a double's range, for volumes or for kernel values. */
 static bool is_end_of_range(const pass *state) {
-    const long double u = state->source->u0 * expl(state->front.s);
-    const long double mean = 2 * u / (state->source->m1 * expl(state->front.log_dtds));
     const bool overflowed =
         state->limit_status == AKQ_ERANGE || state->limit_status == AKQ_ENONFINITE;
-    return overflowed && (u > HUGE_VOLUME || mean > HUGE_MEAN);
+    return overflowed && (front_volume(state) > HUGE_VOLUME || is_mean_huge(state));
 }
 
 /* The next time without a value; or the last time, while it may yet prove to be at gelation. */

@@ -18,12 +18,14 @@ enum { LEAST_DEGREE = 4, MOST_DEGREE = AKQI_CHEBYSHEV_MAX_DEGREE };
 /* A mean whose error is below this has missed only by roundings, which more values cannot mend. */
 #define ROUNDING_ERROR 1e-11
 
-/* The most kernel values for a rough mean. */
-#define ROUGH_EVALS (AKQI_MAX_EVALS / 10)
+/* The rough tolerance for a kernel whose means have proved costly. */
+#define COSTLY_ROUGH_RTOL 1e-3
 
-/* A noisy kernel uses up whatever it is given. Once a mean has done so, a pass that goes on gives
- * each of the others this many, and half the limit of a single integration in all. */
-#define NOISY_EVALS (AKQI_MAX_EVALS / 64)
+/* A mean that misses with an error above NOISY_ERROR shows a kernel that is mostly noise, which
+ * uses up whatever it is given. A pass that goes on is then the last. It gives each of its other
+ * means NOISY_EVALS, and half the limit of a single integration in all. */
+#define NOISY_ERROR 0.02
+#define NOISY_EVALS (AKQI_MAX_EVALS / 20)
 
 static size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;
@@ -102,7 +104,8 @@ akq_status akqi_time_sample_at(akqi_mean_source *source, long double s, double r
     const bool ran_short = sample->has_missed && source->latest.evals > allowed / 2;
     source->has_missed |= sample->has_missed;
     keep(source, sample);
-    if (ran_short && source->on_miss == AKQI_GO_ON && source->evals_a_mean > NOISY_EVALS) {
+    if (sample->error > NOISY_ERROR && source->on_miss == AKQI_GO_ON && !source->is_noisy) {
+        source->is_noisy = true;
         source->evals_a_mean = NOISY_EVALS;
         source->most_evals = smaller(source->most_evals, source->evals + AKQI_MAX_EVALS / 2);
     }
@@ -119,8 +122,8 @@ akq_status akqi_time_rough_sample_at(akqi_mean_source *source, long double s,
         *sample = *kept;
         return AKQ_OK;
     }
-    AKQI_TRY(
-        take_mean(source, s, AKQI_ROUGH_RTOL, smaller(allowance(source), ROUGH_EVALS), sample));
+    const double rtol = source->on_miss == AKQI_END_THE_PASS ? AKQI_ROUGH_RTOL : COSTLY_ROUGH_RTOL;
+    AKQI_TRY(take_mean(source, s, rtol, allowance(source), sample));
     keep(source, sample);
     return AKQ_OK;
 }

@@ -42,6 +42,7 @@ typedef struct akqi_mean_source {
     size_t evals_a_mean; /* the most that one mean may take in it */
     akqi_on_miss on_miss;
     bool has_missed;      /* one of its means has missed its tolerance */
+    bool is_noisy;        /* so that no further pass would help */
     long double latest_s; /* where the latest mean was taken, whatever came of it */
     akq_result latest;
     size_t kept_count;
@@ -61,8 +62,7 @@ typedef struct akqi_time_panel {
 akq_status akqi_time_sample_at(akqi_mean_source *source, long double s, double rtol,
                                akqi_time_sample *sample);
 
-/* The same to AKQI_ROUGH_RTOL, or as near to that as few values get. A miss does not end the pass.
- */
+/* The same to a rough tolerance, whose miss does not end the pass. */
 akq_status akqi_time_rough_sample_at(akqi_mean_source *source, long double s,
                                      akqi_time_sample *sample);
 

@@ -342,12 +342,12 @@ static double in_single_precision(double v, double w, void *data) {
 
 /* As for gelation above. The error grows with the time, so the last is the worst. */
 START_TEST(a_tolerance_out_of_reach_gives_the_best_pass_and_its_worst_time) {
-    const double t[] = {0.1, 0.7, 1.4};
+    const double t[] = {0.01, 0.03, 0.07};
     double m0_t[COUNT(t)];
     akq_kernel *kernel = callback_kernel(in_single_precision, NULL);
     ASSERT_OK(akq_evolve(kernel, 1, 1, COUNT(t), t, 1e-4, m0_t));
     ASSERT_FAILS(akq_evolve(kernel, 1, 1, COUNT(t), t, 1e-12, m0_t), AKQ_ETOL,
-                 "t[2] = 1.4, may be off by ");
+                 "t[2] = 0.07, may be off by ");
     const double stated = strtod(strstr(akq_last_error(), "off by ") + strlen("off by "), NULL);
     ASSERT_THAT(stated < 1e-4 && strstr(akq_last_error(), "single precision"), "%s",
                 akq_last_error());
