@@ -42,8 +42,8 @@ module akquad
               akq_coagulate, akq_self_preserving
 
     integer(c_int), parameter, public :: &
-        AKQ_VERSION_MAJOR = 1, AKQ_VERSION_MINOR = 0, AKQ_VERSION_PATCH = 0
-    character(*), parameter, public :: AKQ_VERSION_STRING = '1.0.0'
+        AKQ_VERSION_MAJOR = 1, AKQ_VERSION_MINOR = 1, AKQ_VERSION_PATCH = 0
+    character(*), parameter, public :: AKQ_VERSION_STRING = '1.1.0'
     integer(c_size_t), parameter, public :: AKQ_MAX_POINTS = 20000
     integer(c_int), parameter, public :: &
         AKQ_OK = 0, AKQ_EINVAL = 1, AKQ_ENOMEM = 2, AKQ_ELAPACK = 3, AKQ_ENONFINITE = 4, &

@@ -19,9 +19,6 @@ typedef struct akqi_traits {
 
 const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel);
 
-/* The declared and the catalog's breaks, ascending. */
-const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count);
-
 /* ∬ β(x, y) e^(-x-y) dx dy of a sum of catalog kernels that know theirs, and otherwise
  * AKQ_EPROPERTY. */
 akq_status akqi_kernel_closed_form(const akq_kernel *kernel, long double *integral);

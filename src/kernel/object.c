@@ -41,10 +41,6 @@ static akq_status new_of_term(akqi_term term, akq_kernel **kernel) {
     term.callback.range = AKQI_ALL_VOLUMES;
     made->terms[0] = term;
     made->steps[0] = (akqi_step){.operation = AKQI_REPLACE};
-    if (term.entry != NULL && term.traits.has_breaks) { /* SHIM */
-        return akqi_kernel_deliver(akq_kernel_declare_break(made, 5.236e-13), made,
-                                   kernel); /* SHIM */
-    }                                       /* SHIM */
     return akqi_kernel_deliver(AKQ_OK, made, kernel);
 }
 

@@ -55,11 +55,6 @@ const akqi_traits *akqi_kernel_traits(const akq_kernel *kernel) {
     return &kernel->traits;
 }
 
-const double *akqi_kernel_breaks(const akq_kernel *kernel, size_t *count) { /* SHIM */
-    *count = kernel->declared.break_count;                                  /* SHIM */
-    return kernel->declared.breaks;                                         /* SHIM */
-} /* SHIM */
-
 akq_status akqi_refuse_symmetry(double v, double w, double beta, double swapped) {
     return AKQI_FAIL(AKQ_EPROPERTY,
                      "the kernel was declared symmetric, but is %.15g at v = %g, w = %g, and %.15g "
