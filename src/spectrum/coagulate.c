@@ -22,6 +22,9 @@ enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
 /* The next grid takes about this many times the work of the last. */
 #define WORK_GROWTH 2.5
 
+/* A grid that fails is followed by a finer one if it came this many times as far as any before. */
+#define FURTHER 1.1
+
 /* Two grids confirm a gel time if they agree this well. */
 #define GEL_AGREEMENT 3e-3
 
@@ -48,7 +51,8 @@ typedef struct solver {
     akq_spectrum **later;
     akqi_differences *differences;
 
-    int failed_grids;
+    int failed_grids; /* that were unstable, and came no further than one before */
+    double furthest;
     akqi_level level;
     akqi_smoothness smoothness;
     akqi_progress progress;
@@ -204,8 +208,11 @@ static size_t count_wanted(const solver *s) {
 
 static bool can_go_on(solver *s, akqi_stall *stall) {
     const akqi_ending ending = s->progress.ending;
-    s->failed_grids += ending == AKQI_UNSTABLE;
-    if (ending == AKQI_OUT_OF_WORK || ending == AKQI_OUT_OF_RANGE ||
+    /* On a coarse grid the ripple in the tail may grow until it ends the run. */
+    const bool is_further = s->progress.time > FURTHER * s->furthest;
+    s->furthest = fmax(s->furthest, s->progress.time);
+    s->failed_grids += ending == AKQI_UNSTABLE && !is_further;
+    if (ending == AKQI_OUT_OF_WORK || (ending == AKQI_OUT_OF_RANGE && !is_further) ||
         s->failed_grids >= MOST_FAILED_GRIDS ||
         s->work + WORK_GROWTH * s->progress.work > MOST_WORK) {
         return false;

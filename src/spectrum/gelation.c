@@ -18,6 +18,10 @@
 #define RUNAWAY_FOLDS 300.0 /* the speed in ln v of a runaway, times the time so far */
 #define LEAST_EXCESS 1e-3   /* by which a power must pass 1 */
 
+/* A tail that gains on M2 also speeds up as it grows, so its present lead counts this many times.
+ * Tuned on the onset of rain from narrow starts; the error bound rests on it. */
+#define TAIL_SPEEDUP 10.0
+
 enum { PROBES = 11 };
 #define PROBE_RATIO 1e4
 
@@ -32,9 +36,11 @@ static double least_power(const double *beta, int count) {
 }
 
 /* What the kernel allows from this volume up: by its degree, and by its power in the larger volume
- * when the smaller is `typical`. */
-static akq_status probe_kernel(const akq_kernel *kernel, double volume, double typical,
-                               akqi_gel *allowed) {
+ * when the smaller is the mean. */
+static akq_status probe_kernel(const akqi_series *series, double volume, akqi_gel *allowed) {
+    const akq_kernel *kernel = series->matrix.plan.kernel;
+    const double typical =
+        fmin(series->matrix.plan.grid.unit / fabs(akqi_term_moment(series, 0, 0)), volume);
     double v[2 * PROBES];
     double w[2 * PROBES];
     double beta[2 * PROBES];
@@ -69,7 +75,7 @@ static bool second_moment_diverges(akqi_gel_watch *watch, const akqi_series *ser
     const double bend = 2 * akqi_term_moment(series, 2, 2) / m2;
     const double left = series->time_unit * slope / (bend - slope * slope);
     if (!(slope > 0 && left > 0 && isfinite(left))) {
-        *watch = (akqi_gel_watch){.cleared_volume = watch->cleared_volume};
+        watch->left = watch->earlier[0] = watch->earlier[1] = 0;
         return false;
     }
     watch->time = now + left;
@@ -102,8 +108,7 @@ akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int 
         return AKQ_OK;
     }
     akqi_gel allowed = AKQI_NO_GEL;
-    const double typical = grid->unit / akqi_term_moment(series, 0, 0);
-    AKQI_TRY(probe_kernel(series->matrix.plan.kernel, volume, fmin(typical, volume), &allowed));
+    AKQI_TRY(probe_kernel(series, volume, &allowed));
     if (allowed == AKQI_NO_GEL) {
         watch->cleared_volume = volume;
     } else if (diverges) {
@@ -112,5 +117,21 @@ akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int 
         *verdict = allowed;
         watch->time = now;
     }
+    return AKQ_OK;
+}
+
+akq_status akqi_tail_gain(akqi_gel_watch *watch, const akqi_series *series, int top, double left,
+                          double *gain) {
+    const akqi_grid *grid = &series->matrix.plan.grid;
+    const double growth = akqi_term_moment(series, 1, 2) / akqi_term_moment(series, 0, 2);
+    const double lead = 2 * series->top_speed - fabs(growth) / series->time_unit;
+    *gain = TAIL_SPEEDUP * lead * left;
+    if (*gain > 1 && !watch->has_probed) {
+        akqi_gel allowed = AKQI_NO_GEL;
+        AKQI_TRY(probe_kernel(series, grid->unit * akqi_node_ratio(grid, top), &allowed));
+        watch->has_probed = true;
+        watch->slows_down = allowed == AKQI_NO_GEL;
+    }
+    *gain = *gain > 1 && watch->slows_down ? *gain : 0;
     return AKQ_OK;
 }

@@ -8,16 +8,22 @@ typedef enum akqi_gel { AKQI_NO_GEL, AKQI_GELS, AKQI_RUNS_AWAY } akqi_gel;
 
 /* Begins as zeros. */
 typedef struct akqi_gel_watch {
-    double time;           /* the latest estimate of the gel time; 0 for none */
-    double earlier[2];     /* those from when about twice and four times as long was left */
-    double left;           /* what was left at the first of those */
-    double unsettled_m2;   /* M2 when the estimates last disagreed */
-    double cleared_volume; /* up to here the kernel is known to slow down further on */
+    double time;                 /* the latest estimate of the gel time; 0 for none */
+    double earlier[2];           /* those from when about twice and four times as long was left */
+    double left;                 /* what was left at the first of those */
+    double unsettled_m2;         /* M2 when the estimates last disagreed */
+    double cleared_volume;       /* up to here the kernel is known to slow down further on */
+    bool has_probed, slows_down; /* for akqi_tail_gain */
 } akqi_gel_watch;
 
 /* Looks at the series that begins at `now`, whose nodes collide up to `top`, and says whether the
  * time `wanted` is at or past gelation. If so, watch->time is the gel time. */
 akq_status akqi_watch_gel(akqi_gel_watch *watch, const akqi_series *series, int top, double now,
                           double wanted, akqi_gel *verdict);
+
+/* ln of how much the far tail's share of M2 may grow in the time that is left. It is 0 for a kernel
+ * that gels or runs away, whose tail has no limit to converge to. */
+akq_status akqi_tail_gain(akqi_gel_watch *watch, const akqi_series *series, int top, double left,
+                          double *gain);
 
 #endif

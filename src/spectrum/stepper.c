@@ -2,7 +2,8 @@
  *
  *  1. Expand the solution in time, and take as much of the series as is stable and accurate.
  *  2. Nodes outside the colliding ones only receive. If they have received more than the tolerance
- *     of M0 (below) or of M2 (above), let them collide too, and begin again.
+ *     of M0 (below) or of M2 (above), let them collide too, and begin again. A tail that gains on
+ *     the rest, as at the onset of rain, is cut so much further out, in the start too.
  *  3. Retire the lowest nodes if they are empty, passing their volume up. Their rates of loss are
  *     what limits the step under a Brownian kernel. The top only ever rises.
  *
@@ -10,6 +11,7 @@
 #include "spectrum/stepper.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/status.h"
 
@@ -30,6 +32,9 @@ enum {
 /* Σ |share| is 1 for a density without ripple, and below 3 for one size. */
 #define WILDEST_RIPPLE 10.0
 
+/* The top is never cut below this power of the tolerance, which still falls from grid to grid. */
+#define DEEPEST_CUT 4
+
 #define LONGEST_TIME 1e300
 
 struct akqi_stepper {
@@ -43,6 +48,7 @@ struct akqi_stepper {
     int lowest_ever, least_allowed;
     long steps;
     double start_number, neglected;
+    double top_tolerance; /* of the cut at the top */
     bool has_survivors;
     akqi_nodes state, trial; /* at `end`, and room for another */
     double shares[2][MOST_SHARES];
@@ -62,7 +68,7 @@ static akq_status deposit_start(akqi_stepper *s) {
     const akqi_grid *grid = &plan->matrix.grid;
     const akq_spectrum *start = plan->start;
     const akqi_interval range =
-        start->form->range(start, plan->tolerance * plan->survivors, plan->tolerance);
+        start->form->range(start, plan->tolerance * plan->survivors, s->top_tolerance);
     const int spread = start->features.has_spike ? grid->order / 2 : 0;
     const double from = floor((range.from - log(grid->unit)) / grid->step) - spread;
     const double to = ceil((range.to - log(grid->unit)) / grid->step) + spread + 1;
@@ -75,12 +81,13 @@ static akq_status deposit_start(akqi_stepper *s) {
     }
     s->state.first = s->lowest;
     s->state.count = s->top - s->lowest;
+    memset(s->state.share, 0, (size_t)s->state.count * sizeof(double));
     AKQI_TRY(start->form->deposit(start, &s->state));
     s->start_number = (double)akqi_nodes_moment(&s->state, 0);
     if (from < s->least_allowed) {
         s->neglected = (double)fabsl(s->start_number * s->time_scale / start->number - 1);
     }
-    return akqi_make_operator(grid, plan->tolerance, &s->series.op);
+    return AKQ_OK;
 }
 
 akq_status akqi_stepper_new(const akqi_stepping *plan, akqi_stepper **stepper) {
@@ -94,7 +101,11 @@ akq_status akqi_stepper_new(const akqi_stepping *plan, akqi_stepper **stepper) {
     s->state = (akqi_nodes){.grid = plan->matrix.grid, .share = s->shares[0]};
     s->trial = (akqi_nodes){.grid = plan->matrix.grid, .share = s->shares[1]};
     s->time_scale = (long double)plan->start->volume / plan->matrix.grid.unit;
-    return deposit_start(s);
+    s->top_tolerance = plan->tolerance;
+    AKQI_TRY(deposit_start(s));
+    return s->ending == AKQI_REACHED
+               ? akqi_make_operator(&plan->matrix.grid, plan->tolerance, &s->series.op)
+               : AKQ_OK;
 }
 
 /* Σ share · weight over the nodes of the series. */
@@ -109,7 +120,7 @@ static double weighted(const akqi_nodes *nodes, const double *weight) {
 /* The lowest node from which on the trial holds at most the tolerance of M2. */
 static int needed_top(const akqi_stepper *s) {
     const akqi_nodes *trial = &s->trial;
-    double allowed = s->plan.tolerance * fabs(weighted(trial, s->series.ratio));
+    double allowed = s->top_tolerance * fabs(weighted(trial, s->series.ratio));
     int k = trial->count - 1;
     while (k > 0 && (allowed -= fabs(trial->share[k]) * s->series.ratio[k]) >= 0) {
         k--;
@@ -208,6 +219,13 @@ static akq_status try_step(akqi_stepper *s, double wanted) {
     if (!(fraction * s->series.time_unit > 0) || !is_stable(&s->trial)) {
         s->ending = AKQI_UNSTABLE;
         return AKQ_OK;
+    }
+    double gain = 0;
+    AKQI_TRY(akqi_tail_gain(&s->watch, &s->series, s->top, last - s->end, &gain));
+    s->top_tolerance =
+        s->plan.tolerance * fmax(exp(-gain), pow(s->plan.tolerance, DEEPEST_CUT - 1));
+    if (s->steps == 1 && gain > 0) {
+        return deposit_start(s);
     }
     if (widen(s)) {
         return AKQ_OK;

@@ -127,6 +127,19 @@ START_TEST(long_kernel_at_half_an_hour) {
 }
 END_TEST
 
+/* The rain comes from a tail that holds next to nothing of M2 at first, and the coarsest grid is
+ * unstable. The figure is this solver's own, on which grids of 38 and 53 nodes a decade agree to
+ * 2e-5. */
+START_TEST(the_onset_of_rain_from_a_far_tail) {
+    akq_kernel *kernel = named_kernel("long");
+    akq_spectrum *start = one_mode(akq_gamma(sphere(15e-6), 3), 6e8);
+    akq_spectrum *later = coagulated(kernel, start, 3600, 1e-2);
+    ASSERT_CLOSE(moment_of(later, 2), 2.31613e-20, fmin(moments_error(later), 1e-4));
+    free_all(2, (akq_spectrum *[]){start, later});
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 /* Wang, Xue and Grabowski (2007), as J. K. Bohrer's public data has it, in the air of Bott (1998).
  */
 START_TEST(hall_kernel_over_an_hour) {
@@ -158,5 +171,6 @@ SUITE(rough_kernels, ON_BEST_ISA) {
         tcase_add_test(tests, an_undeclared_kink_on_the_diagonal);
         tcase_add_loop_test(tests, long_kernel_at_half_an_hour, 0, 2);
         tcase_add_test(tests, hall_kernel_over_an_hour);
+        tcase_add_test(tests, the_onset_of_rain_from_a_far_tail);
     }
 }
