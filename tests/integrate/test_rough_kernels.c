@@ -15,6 +15,7 @@ typedef enum kind {
     REDUCED_MASS,
     OSCILLATION,
     SINGLE_PRECISION,
+    CANCELLING,
     TABLE
 } kind;
 
@@ -53,6 +54,29 @@ static long double mean_of_interpolated(void) {
     return mean;
 }
 
+/* Fuchs's kernel in air as it is printed, in which g cancels for the smallest particles. */
+static double printed_fuchs(double v, double w) {
+    const double pi = acos(-1);
+    const double kt = 1.380649e-23 * 298.15;
+    const double volumes[] = {v, w};
+    double sum[4] = {0}; /* of d, D, c² and g² */
+    for (size_t i = 0; i < 2; i++) {
+        const double d = cbrt(6 * volumes[i] / pi);
+        const double knudsen = 2 * 6.6e-8 / d;
+        const double diffusivity =
+            kt * (1 + knudsen * (1.257 + 0.4 * exp(-1.1 / knudsen))) / (3 * pi * 1.83e-5 * d);
+        const double speed = sqrt(8 * kt / (pi * 1000 * volumes[i]));
+        const double l = 8 * diffusivity / (pi * speed);
+        const double g = ((d + l) * (d + l) * (d + l) - pow(d * d + l * l, 1.5)) / (3 * d * l) - d;
+        sum[0] += d;
+        sum[1] += diffusivity;
+        sum[2] += speed * speed;
+        sum[3] += g * g;
+    }
+    return 2 * pi * sum[1] * sum[0] /
+           (sum[0] / (sum[0] + 2 * sqrt(sum[3])) + 8 * sum[1] / (sqrt(sum[2]) * sum[0]));
+}
+
 static double term(const formula *form, double v, double w) {
     const double c = form->c;
     const double u = fabs(v - w);
@@ -79,6 +103,8 @@ static double term(const formula *form, double v, double w) {
     }
     case REDUCED_MASS: /* the product underflows, and opens the kernel again */
         return v * w / (v + w) > 0 ? 1 : 1 / (v + w) / sqrt(v + w) / fmin(1, 1e250 * fmin(v, w));
+    case CANCELLING:
+        return printed_fuchs(v, w);
     case OSCILLATION:
         return 1.001 + sin(c * log(v));
     case SINGLE_PRECISION: {
@@ -320,6 +346,33 @@ START_TEST(single_precision_is_named_and_passed_over) {
 }
 END_TEST
 
+START_TEST(noise_in_a_tail_does_not_spoil_a_tight_call) {
+    formula form;
+    akq_kernel *kernel = kernel_of(&form, CANCELLING, 0);
+    akq_result mean[2];
+    for (size_t i = 0; i < 2; i++) {
+        const akq_status status =
+            akqi_mean_within(kernel, akq_gamma(5e-22, 0.7), akq_lognormal(8e-6, 2),
+                             i == 0 ? 1e-6 : 1e-10, 3000000, &mean[i]);
+        ck_assert(status == AKQ_OK || status == AKQ_ETOL);
+    }
+    ck_assert_double_le(mean[1].error, 10 * mean[0].error);
+    ck_assert_double_le(fabs(mean[1].value - mean[0].value), mean[0].error + mean[1].error);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+/* It is 0 at twice the volumes at which it is largest. */
+START_TEST(a_kernel_with_no_degree_is_not_given_one) {
+    formula form;
+    akq_kernel *kernel = kernel_of(&form, CORNER, 0.9);
+    akq_average average;
+    ASSERT_FAILS(akq_average_kernel(kernel, 1e-6, &average), AKQ_EPROPERTY, "has no degree");
+    ck_assert_ptr_null(strstr(akq_last_error(), "nan"));
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(rough_kernels, ON_BEST_ISA) {
     add_long_loop(tests, undeclared_regions_are_followed, 0, 14);
     add_long_loop(tests, declared_bands_and_wedges_are_cheap, 0, 15);
@@ -330,5 +383,9 @@ SUITE(rough_kernels, ON_BEST_ISA) {
     tcase_add_test(tests, a_jump_in_a_tail_is_within_the_error);
     tcase_add_test(tests, no_false_divergence);
     tcase_add_test(tests, a_divergence_says_where);
+    tcase_add_test(tests, a_kernel_with_no_degree_is_not_given_one);
+    if (!is_thinned()) {
+        tcase_add_test(tests, noise_in_a_tail_does_not_spoil_a_tight_call);
+    }
     tcase_add_test(tests, single_precision_is_named_and_passed_over);
 }

@@ -135,6 +135,7 @@ static void set_shifts(const akqi_line *line, const akqi_piece *panel, size_t n,
     const double below = fmin(line->inset_factor * panel->from.inset, half);
     const double above = fmin(line->inset_factor * panel->to.inset, half);
     memset(shift, 0, n * sizeof *shift);
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): akqi_panel_nodes has set all n */
     for (size_t i = 0; i < n && x[i] - panel->from.x < below; i++) {
         shift[i] = below - (x[i] - panel->from.x);
     }

@@ -225,7 +225,7 @@ static akq_status follow(akqi_thin_regions *regions, akqi_section start, double 
         /* The masses of the sections must show the weight's peak. */
         const akqi_survey *survey = &regions->plane->outer.survey;
         length = fmin(length, fmax(survey->unit, fabs(way.last.x - survey->x[survey->centre]) / 3));
-        akqi_section next;
+        akqi_section next = way.last;
         AKQI_TRY(advance(regions, &way, &length, &next));
         if (length == 0) {
             return AKQ_OK;

@@ -69,14 +69,15 @@ static double neighbours_share(const axis *along, size_t i) {
     return sum / (2 * length[i]);
 }
 
-/* With ψ = 1 the mode's weights go into those of the lines; otherwise they join ψ in the terms. */
-static bool set_axis(const grid *job, size_t index, const akqi_step_plan *plan, axis *along) {
+/* Gives the number of nodes. With ψ = 1 the mode's weights go into those of the lines; otherwise
+ * they join ψ in the terms. */
+static size_t set_axis(const grid *job, size_t index, const akqi_step_plan *plan, axis *along) {
     const akqi_integrand *integrand = job->integrand;
     const akqi_mode *mode = akqi_mode_along(integrand, index);
     akqi_trapezoid_steps(integrand, index, plan, &along->steps);
     const size_t n = along->steps.size;
     if (n == 0) {
-        return false;
+        return 0;
     }
     akqi_line_weights *weights = &along->weights;
     weights->size = n;
@@ -101,7 +102,7 @@ static bool set_axis(const grid *job, size_t index, const akqi_step_plan *plan, 
         sine = sine * turn_cosine + cosine * turn_sine;
         cosine = next;
     }
-    return true;
+    return n;
 }
 
 /* What lies beyond an end, if the lines go on falling as the last two do. */
@@ -188,10 +189,11 @@ static akq_status integrate_grid(grid *job, const akqi_step_plan *plan, akqi_est
     job->v = &job->axes[0];
     job->w = &job->axes[is_square ? 0 : 1];
     *integral = (akqi_estimate){0, 0, INFINITY};
-    if (!set_axis(job, 0, plan, job->v) || (!is_square && !set_axis(job, 1, plan, job->w))) {
+    const size_t n = set_axis(job, 0, plan, job->v);
+    const size_t count = n * (is_square || n == 0 ? n : set_axis(job, 1, plan, job->w));
+    if (count == 0) {
         return AKQ_OK;
     }
-    const size_t count = job->v->steps.size * job->w->steps.size;
     if (*job->evals + count + AKQI_MOST_EXTERIOR_SAMPLES + AKQI_MOST_TRANSECT_SAMPLES >
         job->integrand->most_evals) {
         return AKQ_OK;
@@ -288,6 +290,7 @@ akq_status akqi_integrate_by_trapezoid(const akqi_integrand *integrand, double r
     job->traits = akqi_kernel_traits(integrand->kernel);
     job->sampled = sampled;
     job->evals = evals;
+    job->spectral_error = 0;
     job->between_nodes = NAN;
     const akq_status status = converge(job, rtol, integral);
     free(job);
