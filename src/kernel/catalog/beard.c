@@ -146,6 +146,18 @@ static void add_edge(const stretch *smaller, size_t its_law, const stretch *larg
     }
 }
 
+/* One edge stands for the rest if the first two laws rise throughout, and V does not come back down
+ * to its values at a jump. */
+static void join_edges(size_t n, const stretch *all, akqi_own_breaks *breaks) {
+    const unsigned unusual = AKQI_BIT(FIRST_AND_THIRD) | AKQI_BIT(BOTH_SECOND);
+    bool is_usual =
+        breaks->edges != 0 && (breaks->edges & unusual) == 0 && all[1].value[1] > all[0].value[1];
+    for (size_t i = 2; i < n; i++) {
+        is_usual = is_usual && all[i].value[1] > fmax(all[1].value[1], all[2].value[0]);
+    }
+    breaks->edges = is_usual ? AKQI_BIT(USUAL_THREE) : breaks->edges;
+}
+
 /* Each curve of equal speeds begins, ends or turns where one drop is at the end of a stretch. */
 void akqi_add_breaks_of_speed(const double *parameter, akqi_own_breaks *breaks) {
     if (!has_speed(parameter)) {
@@ -181,6 +193,7 @@ void akqi_add_breaks_of_speed(const double *parameter, akqi_own_breaks *breaks) 
             add_edge(&all[i], law_of[i], &all[i], law_of[i], breaks);
         }
     }
+    join_edges(n, all, breaks);
 }
 
 void akqi_add_breaks_of_reynolds(const double *parameter, akqi_own_breaks *breaks) {

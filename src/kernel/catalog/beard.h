@@ -31,7 +31,7 @@ enum { SURFACE_TENSION = AKQI_OWN_SLOT };
 akq_status akqi_beard_check(const double *parameter);
 
 /* The edges on which two drops fall equally fast, by the laws of the smaller and of the larger. */
-enum { FIRST_AND_SECOND, FIRST_AND_THIRD, SECOND_AND_THIRD, BOTH_SECOND, BOTH_THIRD };
+enum { FIRST_AND_SECOND, FIRST_AND_THIRD, SECOND_AND_THIRD, BOTH_SECOND, BOTH_THIRD, USUAL_THREE };
 
 /* Where |V₁ - V₂| is not smooth: its volumes, and those of these edges that exist. */
 void akqi_add_breaks_of_speed(const double *parameter, akqi_own_breaks *breaks);

@@ -113,6 +113,7 @@ AKQI_DECLARE_FORMULA(first_and_third);
 AKQI_DECLARE_FORMULA(second_and_third);
 AKQI_DECLARE_FORMULA(both_second);
 AKQI_DECLARE_FORMULA(both_third);
+AKQI_DECLARE_FORMULA(usual_three);
 
 /* Far out V is constant, and the power is 2/3. This is the steepest, under Stokes's law. */
 static akqi_traits geometric_traits(const double *parameter) {
@@ -151,7 +152,8 @@ static void long_breaks(const double *parameter, akqi_own_breaks *breaks) {
               [FIRST_AND_THIRD] = AKQI_BUILDS_OF(first_and_third),                                 \
               [SECOND_AND_THIRD] = AKQI_BUILDS_OF(second_and_third),                               \
               [BOTH_SECOND] = AKQI_BUILDS_OF(both_second),                                         \
-              [BOTH_THIRD] = AKQI_BUILDS_OF(both_third)}
+              [BOTH_THIRD] = AKQI_BUILDS_OF(both_third),                                           \
+              [USUAL_THREE] = AKQI_BUILDS_OF(usual_three)}
 
 AKQI_ENTRY(geometric, OF_DROPS, .traits = geometric_traits, .breaks = akqi_add_breaks_of_speed);
 AKQI_ENTRY(hall, OF_DROPS, .traits = efficiency_traits, .breaks = hall_breaks);

@@ -72,7 +72,7 @@ typedef struct akqi_formula {
     void (*pairs)(const void *parameter, const akqi_cell_job *job);
 } akqi_formula;
 
-enum { AKQI_MOST_OWN_BREAKS = 64, AKQI_MOST_OWN_EDGES = 5 };
+enum { AKQI_MOST_OWN_BREAKS = 64, AKQI_MOST_OWN_EDGES = 6 };
 
 /* Where a catalog kernel is not smooth, in the terms of kernel/breaks.h but in any order. */
 typedef struct akqi_own_breaks {
