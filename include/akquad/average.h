@@ -52,14 +52,14 @@ AKQ_API akq_status akq_exact_average(const akq_kernel *kernel, akq_average *aver
  * p and q of any homogeneous kernel, by quadrature.
  *
  * The kernel may have integrable powers and logarithms at the axes, and a kink or cusp on the
- * diagonal; it need not be symmetric. A callback's degree is found, or its declared one is tested,
- * at volumes from 1e-30 to 1e9.
+ * diagonal; it need not be symmetric. Declared ratio breaks and edges cost no accuracy. A
+ * callback's degree is found, or its declared one is tested, at volumes from 1e-30 to 1e9.
  * @param kernel The kernel.
  * @param rtol The relative tolerance of p; 1e-13 is within reach.
  * @param[out] average The average. #AKQ_OK means for its error what it does in ::akq_result.
  * @return #AKQ_OK, #AKQ_EINVAL, #AKQ_ENOMEM, #AKQ_ELAPACK, #AKQ_ENONFINITE, #AKQ_EABORT, #AKQ_ETOL,
- * #AKQ_EDIVERGE, #AKQ_ERANGE, or #AKQ_EPROPERTY if the kernel is not homogeneous or a declaration
- * is false.
+ * #AKQ_EDIVERGE, #AKQ_ERANGE, or #AKQ_EPROPERTY if the kernel is not homogeneous, has a range, or a
+ * declaration is false.
  */
 AKQ_API akq_status akq_average_kernel(const akq_kernel *kernel, double rtol, akq_average *average);
 
@@ -90,11 +90,12 @@ AKQ_API akq_status akq_mean_binned(const akq_kernel *kernel, size_t n, const dou
 /**
  * The collision moment E[φ β], with v from `f` and w from `g`, to a tolerance.
  *
- * A kink on the diagonal and declared breaks cost no accuracy. A kink or jump elsewhere is found by
- * bisection, at a price in kernel values.
+ * A kink on the diagonal and declared breaks, ratio breaks and edges cost no accuracy. A kink, a
+ * jump or a thin region elsewhere is followed once a sample has met it, at a price in kernel
+ * values.
  * @param kernel The kernel.
- * @param f,g The distributions: a mean volume from 1e-250 to 1e250 with a shape of at least 0.001,
- * or a median diameter from 1e-83 to 1e83.
+ * @param f,g The distributions: a mean volume from 1e-250 to 1e250 or a diameter from 1e-83 to
+ * 1e83, and a gamma shape of at least 0.001.
  * @param change Which φ; each is formed without cancellation.
  * @param order The order k of the moment, from -100 to 100.
  * @param rtol The relative tolerance; 1e-12 is within reach.
@@ -111,7 +112,8 @@ AKQ_API akq_status akq_collision_moment(const akq_kernel *kernel, akq_dist f, ak
  *
  * It takes no lock and never allocates. Its points move smoothly with every parameter, so it is as
  * smooth as the kernel is. It has no error estimate: the manual gives measured errors, and
- * akq_collision_moment() checks any other case. The mean kernel is #AKQ_LOSS of order 0.
+ * akq_collision_moment() checks any other case. A kernel value that is not finite is left out if
+ * its node has no weight. The mean kernel is #AKQ_LOSS of order 0.
  * @param kernel,f,g,change,order As for akq_collision_moment().
  * @param points The points an axis, 2 to 64. For the Fuchs mean, 8 reach 1e-4 over lognormals with
  * sigma_g up to 2.2, and 16 over exponentials. Gamma shapes below 1 need 32 or 64, and a kernel
