@@ -22,7 +22,7 @@ enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
 /* The next grid takes about this many times the work of the last. */
 #define WORK_GROWTH 2.5
 
-/* A grid that fails is followed by a finer one if it came this many times as far as any before. */
+/* An unstable grid has made progress if it came this many times as far as any before. */
 #define FURTHER 1.1
 
 /* Two grids confirm a gel time if they agree this well. */
@@ -212,7 +212,8 @@ static bool can_go_on(solver *s, akqi_stall *stall) {
     const bool is_further = s->progress.time > FURTHER * s->furthest;
     s->furthest = fmax(s->furthest, s->progress.time);
     s->failed_grids += ending == AKQI_UNSTABLE && !is_further;
-    if (ending == AKQI_OUT_OF_WORK || (ending == AKQI_OUT_OF_RANGE && !is_further) ||
+    if (ending == AKQI_OUT_OF_WORK ||
+        (ending == AKQI_OUT_OF_RANGE && (s->level.index > 0 || !is_further)) ||
         s->failed_grids >= MOST_FAILED_GRIDS ||
         s->work + WORK_GROWTH * s->progress.work > MOST_WORK) {
         return false;
