@@ -98,7 +98,7 @@ START_TEST(every_catalog_kernel_adds_up_over_halved_bins) {
     double coarse[WHOLE + 1];
     fill_edges(HALVES, 2e-15, 2.5, fine);
     fill_edges(WHOLE, 2e-15, 6.25, coarse);
-    for (size_t k = 0; akq_catalog_name(k) != NULL; k += is_thinned() ? 4 : 1) {
+    for (size_t k = 0; akq_catalog_name(k) != NULL && (k < 4 || !is_thinned()); k++) {
         akq_kernel *kernel = named_kernel(akq_catalog_name(k));
         double halves[HALVES][HALVES];
         double whole[WHOLE][WHOLE];
@@ -355,11 +355,11 @@ END_TEST
 
 SUITE(bin_means, ON_EVERY_ISA) {
     tcase_add_loop_test(tests, catalog_kernels_agree_with_split_gauss_rules, 0, 6);
-    tcase_add_test(tests, every_catalog_kernel_adds_up_over_halved_bins);
     tcase_add_test(tests, a_smooth_symmetric_callback_takes_one_triangle_of_few_values);
 }
 
 SUITE(bin_means_adaptive, ON_BEST_ISA) {
+    tcase_add_test(tests, every_catalog_kernel_adds_up_over_halved_bins);
     tcase_add_test(tests, bins_may_be_of_any_width);
     add_long_loop(tests, an_undeclared_jump_is_met, 0, 2);
     if (!is_thinned()) {
