@@ -84,7 +84,7 @@ LANES_INLINE axis axis_at(const block *b, workspace *space, size_t i, size_t pla
     return (axis){n, start, (sphere *)(start + n), start + AKQI_NODE_FIELDS * n};
 }
 
-static void place_nodes(block *b, size_t i, size_t tilt, axis along) {
+LANES_INLINE void place_nodes(block *b, size_t i, size_t tilt, axis along) {
     const akqi_hermite_rule *rule = b->rule;
     if (b->plan->family[i] == NULL) {
         place_cell_by_cell(b, i, rule->tilt[tilt], &along);

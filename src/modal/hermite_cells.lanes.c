@@ -135,12 +135,18 @@ LANES_INLINE void add_order(const block *b, const tile *part, size_t k, const la
     }
 }
 
-static akq_status add_grid(const block *b, workspace *space, unsigned orders, tile part,
-                           sums *all) {
+LANES_INLINE akq_status add_grid(const block *b, workspace *space, unsigned orders, tile part,
+                                 sums *all) {
+    /* A store of lanes may alias anything but a local, which would then be read again. */
+    const axis v = *part.v;
+    const axis w = *part.w;
+    part.v = &v;
+    part.w = &w;
     for (part.top = 0; part.top < part.v->n; part.top += part.rows) {
         const size_t longest = part.w->n - (part.is_triangle ? part.top : 0);
         const size_t left = part.v->n - part.top;
-        part.rows = left * longest <= AKQI_TILE_ROOM ? left : AKQI_TILE_ROOM / longest;
+        part.rows =
+            longest == 0 || left * longest <= AKQI_TILE_ROOM ? left : AKQI_TILE_ROOM / longest;
         part.size = part.rows * longest - (part.is_triangle ? part.rows * (part.rows - 1) / 2 : 0);
         AKQI_TRY(evaluate_tile(b, space, &part));
         lanes row_sum[AKQI_SMALL_RULE_MAX];
@@ -156,7 +162,7 @@ static akq_status add_grid(const block *b, workspace *space, unsigned orders, ti
 
 /* A triangle is half of the plane, which is the half in R_k[i][i]. A kernel that is not symmetric
  * takes the mean of the two triangles. */
-static akq_status rates_within(block *b, workspace *space, size_t i, sums *all) {
+LANES_INLINE akq_status rates_within(block *b, workspace *space, size_t i, sums *all) {
     const akq_modal *plan = b->plan;
     const int triangles = plan->kernel->traits.symmetric ? 1 : 2;
     for (size_t g = 0; b->present[i] != 0 && g < b->rule->within_count; g++) {
@@ -173,7 +179,7 @@ static akq_status rates_within(block *b, workspace *space, size_t i, sums *all) 
     return AKQ_OK;
 }
 
-static akq_status rates_between(block *b, workspace *space, size_t i, size_t j, sums *all) {
+LANES_INLINE akq_status rates_between(block *b, workspace *space, size_t i, size_t j, sums *all) {
     const akq_modal *plan = b->plan;
     for (size_t g = 0; (b->present[i] & b->present[j]) != 0 && g < b->rule->between_count; g++) {
         const akqi_grid *grid = &b->rule->between[g];
@@ -205,8 +211,9 @@ static akq_status run(const akq_modal *plan, const akqi_hermite_rule *rule, cons
     for (size_t i = 0; i < plan->modes && b.accepted != 0; i++) {
         for (size_t j = i; j < plan->modes; j++) {
             sums all[AKQI_MOST_ORDERS];
-            for (size_t k = 0; k < plan->orders; k++) {
-                all[k] = (sums){lanes_of(0), lanes_of(0)};
+#pragma GCC unroll 8
+            for (size_t k = 0; k < AKQI_MOST_ORDERS; k++) {
+                all[k].loss = all[k].gain = lanes_of(0);
             }
             AKQI_TRY(i == j ? rates_within(&b, &space, i, all)
                             : rates_between(&b, &space, i, j, all));

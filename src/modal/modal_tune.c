@@ -30,6 +30,10 @@ enum { MOST_SAMPLE_CELLS = 10000 };
 /* Floats leave errors near 1e-5, so below this they are not tried. */
 #define FINEST_SINGLE_RTOL 2e-5
 
+/* The general split rule's nodes are at most this far apart, in units of the tuned one's. At the
+ * second order, that halves the error. */
+#define GENERAL_SPACING 0.7
+
 /* Cells are tried in batches, so that a rule that fails is dropped early. Rules that all fail are
  * compared on the first batch of each sample. */
 enum { BATCH = 16 };
@@ -202,6 +206,13 @@ static akq_status try_wide_domain(tuner *job) {
     return AKQ_OK;
 }
 
+/* A tuned split rule shows how rough the kernel is, so the general one is made denser than it. */
+static void outdo_tuned_split(akq_modal *plan) {
+    const double spacing = plan->tuned_split.step / (double)plan->tuned_split.points;
+    akqi_split_rule *general = &plan->general_split;
+    general->step = fmin(general->step, GENERAL_SPACING * spacing * (double)general->points);
+}
+
 static akq_status search(tuner *job) {
     job->best = (candidate){.split = job->trial.general_split, .score = INFINITY};
     AKQI_TRY(try_hermite_rules(job));
@@ -225,6 +236,9 @@ static akq_status tune(tuner *job, const akqi_cells *cells, double *error) {
         AKQI_TRY(try_wide_domain(job));
     }
     AKQI_TRY(install(job, &job->best));
+    if (!job->best.is_hermite) {
+        outdo_tuned_split(&job->trial);
+    }
     size_t work = 0;
     AKQI_TRY(akqi_sample_error(&job->trial, &job->given, 0, cells->count, error, &work));
     *error += job->given.doubt;

@@ -23,7 +23,7 @@ void akqi_sample_free(akqi_sample *sample) {
 static akq_status allocate(const akq_modal *plan, size_t cells, size_t inputs_a_cell,
                            akqi_sample *sample, double **inputs) {
     const size_t rates = cells * akqi_rates_a_cell(plan);
-    double *memory = malloc((2 * rates + cells * inputs_a_cell) * sizeof *memory);
+    double *memory = malloc((2 * rates + cells * inputs_a_cell + 1) * sizeof *memory);
     if (memory == NULL) {
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for the rates of %zu cells", cells);
     }
