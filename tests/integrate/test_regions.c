@@ -86,6 +86,13 @@ START_TEST(no_region_that_was_met_is_lost) {
 }
 END_TEST
 
+/* From the long run: a disc that holds the end of a panel on every line that meets it. */
+START_TEST(rare_regions) {
+    check_case(1137);
+}
+END_TEST
+
 SUITE(property, ON_BEST_ISA) {
+    tcase_add_test(tests, rare_regions);
     add_long_loop(tests, no_region_that_was_met_is_lost, 0, BLOCKS);
 }

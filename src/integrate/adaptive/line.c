@@ -17,6 +17,9 @@
 /* Refinement ends when what can be refined holds less than this share of the error. */
 #define LEAST_OPEN_SHARE 0.05
 
+/* A panel marks an edge of a region if it is narrower than this share of the region. Tuned. */
+#define ENCLOSING_SHARE 0.25
+
 enum { MOST_PARTS = 16 };
 
 typedef struct surveyed {
@@ -313,6 +316,31 @@ static akq_status converge(akqi_partition *job) {
     }
 }
 
+/* A region that holds the end of a panel never shows as one sample that stands out, until it leaves
+ * that end and is lost. But refinement leaves its narrowest panels at the two edges of the region.
+ */
+static void seek_enclosed(akqi_partition *job) {
+    const double unit = fmin(job->line->survey->unit, 1);
+    const akqi_piece *pieces = job->space->pieces;
+    double edges[2] = {NAN, NAN};
+    for (size_t k = 0; k < 2; k++) {
+        double narrowest = ENCLOSING_SHARE * unit;
+        for (size_t i = 0; i < job->count; i++) {
+            const double width = pieces[i].to.x - pieces[i].from.x;
+            const double distance = k == 0 ? INFINITY : fabs(pieces[i].from.x - edges[0]);
+            const bool is_rough = pieces[i].stage == AKQI_PANEL && pieces[i].decay > 0.3;
+            if (is_rough && width < narrowest && width < ENCLOSING_SHARE * distance &&
+                (k == 0 || distance < unit / 2)) {
+                narrowest = width;
+                edges[k] = pieces[i].from.x;
+            }
+        }
+    }
+    if (!isnan(edges[1])) {
+        akqi_note_outlier(job, (edges[0] + edges[1]) / 2);
+    }
+}
+
 akq_status akqi_integrate_line(const akqi_line *line, akqi_workspace *workspace,
                                akqi_line_result *result) {
     *result = (akqi_line_result){{0, 0, INFINITY}, NAN, NAN, 0, {0}};
@@ -320,6 +348,9 @@ akq_status akqi_integrate_line(const akqi_line *line, akqi_workspace *workspace,
     const akq_status begun = begin(&job);
     const akq_status status = begun == AKQ_OK ? converge(&job) : begun;
     AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
+    if (line->is_opaque && result->outlier_count == 0) {
+        seek_enclosed(&job);
+    }
     double open = 0;
     double worst = 0;
     result->integral = add_up(&job, &open, &worst);

@@ -86,7 +86,7 @@ typedef struct akqi_line_result {
     akqi_estimate integral;
     double trouble;       /* the x at which the integral diverges */
     double singularity;   /* the last jump or kink that was located away from the cuts, or NaN */
-    size_t outlier_count; /* of samples that disagree with all their neighbours */
+    size_t outlier_count; /* of places that may lie inside a thin region */
     double outliers[AKQI_MOST_OUTLIERS];
 } akqi_line_result;
 

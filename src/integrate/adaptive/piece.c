@@ -144,12 +144,6 @@ static void set_shifts(const akqi_line *line, const akqi_piece *panel, size_t n,
     }
 }
 
-static void note_outlier(akqi_partition *job, double x) {
-    if (job->result->outlier_count < AKQI_MOST_OUTLIERS) {
-        job->result->outliers[job->result->outlier_count++] = x;
-    }
-}
-
 /* A feature that holds one node leaves that node's column of the null rules as the coefficients.
  * Next to an end, so does a singularity on the end. */
 static void seek_outlier(akqi_partition *job, const akqi_cached_rule *rule,
@@ -168,7 +162,7 @@ static void seek_outlier(akqi_partition *job, const akqi_cached_rule *rule,
             own += rule->null[k][i] * rule->null[k][i];
         }
         if (product * product > (1 - UNEXPLAINED) * own * square) {
-            note_outlier(job, x[i]);
+            akqi_note_outlier(job, x[i]);
         }
     }
 }
@@ -324,7 +318,7 @@ akq_status akqi_add_check_point(akqi_partition *job, size_t index, akqi_check_po
     const bool had_missed = !isnan(piece->missed);
     attach(job, piece, job->check_point_count);
     if (!had_missed && !isnan(piece->missed)) {
-        note_outlier(job, point.x);
+        akqi_note_outlier(job, point.x);
     }
     return AKQ_OK;
 }
@@ -351,7 +345,7 @@ static akq_status hand_down(akqi_partition *job, const akqi_piece *parent) {
     }
     for (size_t child = 0; child < job->staged; child++) {
         if (!isnan(children[child].missed)) {
-            note_outlier(job, children[child].missed);
+            akqi_note_outlier(job, children[child].missed);
         }
     }
     return AKQ_OK;

@@ -57,6 +57,12 @@ static inline double akqi_tolerance(const akqi_partition *job) {
                 1e-17 * AKQI_LEAST_MAGNITUDE);
 }
 
+static inline void akqi_note_outlier(akqi_partition *job, double x) {
+    if (job->result->outlier_count < AKQI_MOST_OUTLIERS) {
+        job->result->outliers[job->result->outlier_count++] = x;
+    }
+}
+
 /* Asks for samples that lie on no cut. */
 akq_status akqi_sample(akqi_partition *job, size_t n, const double *x, double allowance,
                        akqi_samples *samples);
