@@ -86,9 +86,11 @@ START_TEST(no_region_that_was_met_is_lost) {
 }
 END_TEST
 
-/* From the long run: a disc that holds the end of a panel on every line that meets it. */
+/* From the long run: a disc that holds the end of a panel on every line that meets it, and a
+ * band whose edges hide each other on a transect. */
 START_TEST(rare_regions) {
     check_case(1137);
+    check_case(5473);
 }
 END_TEST
 

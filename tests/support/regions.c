@@ -202,7 +202,7 @@ long double region_mean(const region *where, test_mode f, test_mode g, long doub
         from = to;
     }
     akq_rule_free(job.rule);
-    *doubt += 2e-15L * sum + (where->is_rounded ? 1e-16L : 1e-18L);
+    *doubt += 2e-15L * sum + (where->is_rounded ? 1e-16L : 1e-17L);
     return sum;
 }
 

@@ -65,16 +65,24 @@ static akq_status sample_transect(const akqi_integrand *integrand, size_t axis,
                : akqi_kernel_grid(integrand->kernel, 1, &other_volume, line->n, volume, line->beta);
 }
 
-/* The largest difference among the nearest whose stencils share no sample with that at i. */
-static double difference_around(size_t n, const double *difference, size_t i) {
-    double largest = 0;
-    for (size_t apart = ORDER + 1; apart <= ORDER + 2; apart++) {
+/* The largest difference at two distances from i, or infinity if the line is too short for them. */
+static double difference_at(size_t n, const double *difference, size_t i, size_t distance) {
+    double largest = i >= distance || i + distance < n ? 0 : INFINITY;
+    for (size_t apart = distance; apart <= distance + 1; apart++) {
         const double below = i >= apart ? difference[i - apart] : 0;
         const double above = i + apart < n ? difference[i + apart] : 0;
         largest = below > largest ? below : largest;
         largest = above > largest ? above : largest;
     }
     return largest;
+}
+
+/* Among stencils that share no sample with that at i. The band's other edge may lie at either
+ * distance, but not at both. */
+static double difference_around(size_t n, const double *difference, size_t i) {
+    const double near = difference_at(n, difference, i, ORDER + 1);
+    const double far = difference_at(n, difference, i, 2 * ORDER + 3);
+    return near < far ? near : far;
 }
 
 /* The share of the integral that the bands on a transect may hold. One sample that is off by a

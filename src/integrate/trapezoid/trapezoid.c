@@ -216,6 +216,7 @@ static bool meets(const akqi_estimate *integral, double rtol) {
 static akq_status add_unseen(grid *job, akqi_estimate *integral) {
     const akqi_steps *v = &job->v->steps;
     const akqi_steps *w = &job->w->steps;
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): a grid that has a finite error has both axes */
     const double ends[2][2] = {{v->x[0], v->x[v->size - 1]}, {w->x[0], w->x[w->size - 1]}};
     double outside = 0;
     AKQI_TRY(akqi_bound_exterior(job->integrand, ends, &outside, job->evals));
