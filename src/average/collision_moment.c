@@ -31,6 +31,20 @@ static akq_status check_symmetry(const akqi_integrand *integrand, double rtol, s
     return AKQ_OK;
 }
 
+/* A grid cannot bound a high jump in a tail. Where the weight has fallen by e^-40, even one of 1e3
+ * times the kernel is below rounding. The error bound rests on this. */
+#define BREAK_DEPTH 40
+
+static bool holds_a_break(const akqi_breaks *breaks, const akqi_mode *mode) {
+    const akqi_interval range = mode->family->range(mode, 0, BREAK_DEPTH);
+    bool holds = false;
+    for (size_t i = 0; i < breaks->volume_count; i++) {
+        const double x = log(breaks->volume[i]) - log(mode->volume);
+        holds = holds || (x > range.from && x < range.to);
+    }
+    return holds;
+}
+
 /* A catalog kernel's kink or break may lie too far out to matter, and trying costs little. What a
  * callback declares may enclose what a grid would step over, but the ends of a wide range do not.
  */
@@ -39,12 +53,15 @@ static akq_status may_suit_a_grid(const akqi_integrand *integrand, bool *may_sui
     *may_suit =
         integrand->v.width > 0 && integrand->w.width > 0 &&
         (!traits->has_callback || (!traits->kinked && (!traits->has_breaks || traits->has_range)));
-    if (*may_suit && traits->has_range) {
+    if (*may_suit && traits->has_breaks) {
         akqi_breaks breaks;
         AKQI_TRY(akqi_find_breaks(integrand->kernel, &breaks));
         const size_t count = breaks.volume_count;
-        *may_suit = breaks.ratio_count + breaks.edge_count == 0 &&
-                    (count < 2 || (count == 2 && breaks.volume[1] > 1e3 * breaks.volume[0]));
+        *may_suit =
+            !traits->has_callback
+                ? !holds_a_break(&breaks, &integrand->v) && !holds_a_break(&breaks, &integrand->w)
+                : breaks.ratio_count + breaks.edge_count == 0 &&
+                      (count < 2 || (count == 2 && breaks.volume[1] > 1e3 * breaks.volume[0]));
         akqi_breaks_free(&breaks);
     }
     return AKQ_OK;

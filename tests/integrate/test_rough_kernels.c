@@ -373,6 +373,30 @@ START_TEST(a_kernel_with_no_degree_is_not_given_one) {
 }
 END_TEST
 
+/* Both kernels jump at 100 µm, from 3 to 7.5 standard deviations above a narrow mode. The same
+ * kernel times a callback of 1 is never given to the trapezoid grid. */
+START_TEST(a_catalog_jump_in_a_tail_is_within_the_error) {
+    akq_kernel *kernel = named_kernel(_i == 0 ? "long" : "long_efficiency");
+    akq_kernel *one = callback_kernel(product_power, &(double){0});
+    akq_kernel *plain = NULL;
+    ASSERT_OK(akq_kernel_new_product(kernel, one, &plain));
+    for (int step = 0; step < 30; step += is_thinned() ? 18 : 1) {
+        const akq_dist f = akq_lognormal(4e-6, 1.06);
+        const akq_dist g = akq_lognormal(1e-4 / pow(1.02, 3 + 0.15 * step), 1.02);
+        akq_result truth;
+        ASSERT_OK(akq_mean(plain, f, g, 1e-10, &truth));
+        for (int digits = 2; digits < 9; digits++) {
+            akq_result mean;
+            ASSERT_OK(akq_mean(kernel, f, g, pow(10, -digits), &mean));
+            ASSERT_CLOSE(mean.value, truth.value, (mean.error + truth.error) / truth.value);
+        }
+    }
+    akq_kernel_free(plain);
+    akq_kernel_free(one);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(rough_kernels, ON_BEST_ISA) {
     add_long_loop(tests, undeclared_regions_are_followed, 0, 14);
     add_long_loop(tests, declared_bands_and_wedges_are_cheap, 0, 15);
@@ -381,6 +405,7 @@ SUITE(rough_kernels, ON_BEST_ISA) {
     tcase_add_test(tests, a_table_is_cheap_with_its_breaks_and_never_worse_for_a_tighter_tolerance);
     tcase_add_test(tests, a_range_keeps_the_callback_within_it);
     tcase_add_test(tests, a_jump_in_a_tail_is_within_the_error);
+    tcase_add_loop_test(tests, a_catalog_jump_in_a_tail_is_within_the_error, 0, 2);
     tcase_add_test(tests, no_false_divergence);
     tcase_add_test(tests, a_divergence_says_where);
     tcase_add_test(tests, a_kernel_with_no_degree_is_not_given_one);
