@@ -47,7 +47,8 @@ static void set_x87(unsigned short control, unsigned short flags) {
 }
 
 void akqi_enter(akqi_environment *host) {
-    host->error_number = errno;
+    host->errno_address = &errno;
+    host->error_number = *host->errno_address;
     host->mxcsr = _mm_getcsr();
     host->x87_status = x87_status();
     host->x87_control = x87_control();
@@ -67,20 +68,30 @@ void akqi_leave(const akqi_environment *host) {
         ((x87_status() ^ host->x87_status) & X87_FLAGS & ~X87_INEXACT) != 0) {
         set_x87(host->x87_control, host->x87_status);
     }
-    errno = host->error_number;
+    *host->errno_address = host->error_number;
+}
+
+bool akqi_doubles_are_default(void) {
+    const unsigned mxcsr = _mm_getcsr();
+    return working_mxcsr(mxcsr) == mxcsr;
 }
 
 #else
 
+bool akqi_doubles_are_default(void) {
+    return false;
+}
+
 void akqi_enter(akqi_environment *host) {
-    host->error_number = errno;
+    host->errno_address = &errno;
+    host->error_number = *host->errno_address;
     (void)feholdexcept(&host->floating_point);
     (void)fesetround(FE_TONEAREST);
 }
 
 void akqi_leave(const akqi_environment *host) {
     (void)fesetenv(&host->floating_point);
-    errno = host->error_number;
+    *host->errno_address = host->error_number;
 }
 
 #endif

@@ -6,17 +6,19 @@
 #ifndef AKQI_CORE_ENVIRONMENT_H
 #define AKQI_CORE_ENVIRONMENT_H
 
+#include <stdbool.h>
+
 #if defined(__x86_64__)
 typedef struct akqi_environment {
     unsigned mxcsr;
     unsigned short x87_control, x87_status;
-    int error_number;
+    int error_number, *errno_address;
 } akqi_environment;
 #else
 #include <fenv.h>
 typedef struct akqi_environment {
     fenv_t floating_point;
-    int error_number;
+    int error_number, *errno_address;
 } akqi_environment;
 #endif
 
@@ -25,6 +27,10 @@ void akqi_enter(akqi_environment *host);
 /* Restores the host's modes, flags and errno, whatever a callback did to them. The inexact flag may
  * stay raised. */
 void akqi_leave(const akqi_environment *host);
+
+/* Whether doubles are already rounded to nearest and trap nothing. Work that raises no exception,
+ * takes no long double and sets no errno may then do without the two, which cost 15 ns. */
+bool akqi_doubles_are_default(void);
 
 /* Returns the status of a call that is made between the two. */
 #define AKQI_RETURN_GUARDED(call)                                                                  \

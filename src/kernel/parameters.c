@@ -107,6 +107,9 @@ static akq_status change(akq_kernel *kernel, const char *name, const double *val
 }
 
 akq_status akq_kernel_set(akq_kernel *kernel, const char *parameter, double value) {
+    if (akqi_doubles_are_default()) { /* a model may call this in every cell */
+        return change(kernel, parameter, &value);
+    }
     AKQI_RETURN_GUARDED(change(kernel, parameter, &value));
 }
 

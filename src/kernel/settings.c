@@ -26,21 +26,24 @@ void akqi_settings_reset(akqi_settings *settings, const akqi_entry *entry, int s
     if (parameter == NULL && slot < AKQI_OWN_SLOT) {
         parameter = &akqi_common_parameters[slot];
     }
+    if (entry->parameters[slot] != NULL && parameter->initial == 0) {
+        settings->followers |= AKQI_BIT(slot);
+    }
     settings->chosen &= ~AKQI_BIT(slot);
     settings->value[slot] = parameter != NULL ? parameter->initial : 0;
 }
 
+/* A default is moderate, so only what was chosen or follows can be extreme. */
 void akqi_settings_update(akqi_settings *settings, const akqi_entry *entry) {
     entry->formula[AKQI_SCALAR]->follow(settings->value, settings->chosen);
     bool is_extreme = false;
-    for (int slot = 0; slot < AKQI_SLOTS; slot++) {
-        if (entry->parameters[slot] != NULL) {
-            const double size = fabs(settings->value[slot]);
-            const double unit = akqi_parameter_unit(entry->parameters[slot]);
-            if (size > unit * AKQI_MODERATE_FACTOR ||
-                (size * AKQI_MODERATE_FACTOR < unit && size != 0)) {
-                is_extreme = true;
-            }
+    for (unsigned left = settings->chosen | settings->followers; left != 0; left &= left - 1) {
+        const int slot = __builtin_ctz(left);
+        const double size = fabs(settings->value[slot]);
+        const double unit = akqi_parameter_unit(entry->parameters[slot]);
+        if (size > unit * AKQI_MODERATE_FACTOR ||
+            (size * AKQI_MODERATE_FACTOR < unit && size != 0)) {
+            is_extreme = true;
         }
     }
     settings->is_extreme = is_extreme;

@@ -10,6 +10,7 @@
 typedef struct akqi_settings {
     double value[AKQI_SLOTS]; /* in force */
     unsigned chosen;          /* those that were set, and so follow nothing */
+    unsigned followers;       /* those without a default of their own */
     bool is_extreme;          /* some value is not moderate */
 } akqi_settings;
 

@@ -42,7 +42,11 @@ static akqi_traits of_steps(const akq_kernel *kernel) {
 
 void akqi_kernel_gather_traits(akq_kernel *kernel) {
     const akqi_declared *declared = &kernel->declared;
-    kernel->traits = kernel->term_count == 1 ? of_term(kernel->terms) : of_steps(kernel);
+    if (kernel->term_count == 1 && kernel->terms->entry != NULL) {
+        kernel->traits = kernel->terms->traits;
+    } else {
+        kernel->traits = of_steps(kernel);
+    }
     if (declared->break_count + declared->ratio_count + declared->edge_count > 0) {
         kernel->traits.has_breaks = true;
     }

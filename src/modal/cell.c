@@ -64,8 +64,11 @@ void akqi_pair_modes(akqi_cell *cell, size_t i, size_t j) {
         return;
     }
     for (size_t t = 0; t < cell->kernel.term_count; t++) {
-        akqi_settings_choose(&cell->terms[t].settings, AKQI_DENSITY, cell->density[i]);
-        akqi_settings_choose(&cell->terms[t].settings, AKQI_DENSITY_W, cell->density[j]);
+        akqi_term *term = &cell->terms[t];
+        if (term->entry != NULL && term->entry->parameters[AKQI_DENSITY_W] != NULL) {
+            akqi_settings_choose(&term->settings, AKQI_DENSITY, cell->density[i]);
+            akqi_settings_choose(&term->settings, AKQI_DENSITY_W, cell->density[j]);
+        }
     }
     update_kernel(cell);
 }
