@@ -66,7 +66,9 @@ class Paper(unittest.TestCase):
             self.assert_close(ours[2], integral / 2, 2e-15)
             self.assert_close(ours[3], integral / 2, 1e-13)
 
-        points = [numbers(line) for line in appendix.splitlines()[3:]]
+        table, beyond = appendix.split("\nBeyond")
+        self.assertIn("FM has p = 3.27925909", beyond)
+        points = [numbers(line) for line in table.strip().splitlines()[3:]]
         self.assertEqual(len(points), 10)
         for _, node, paper_node, weight, paper_weight in points:
             self.assertTrue(0 <= node - paper_node < 1e-4)
