@@ -206,7 +206,8 @@ static akq_kernel *with_edges(formula *form, kind kind, double c) {
 
 START_TEST(declared_bands_and_wedges_are_cheap) {
     const kind kinds[] = {SUM_BAND, RATIO_BAND, WEDGE};
-    const double c = pow(10, -1 - _i / 3);
+    const int digits = 1 + _i / 3;
+    const double c = pow(10, -digits);
     const long double truths[] = {sum_band(c), ratio_band(c), expl(-2) * c / (2 * (2.0L + c))};
     formula form;
     akq_kernel *kernel = with_edges(&form, kinds[_i % 3], c);
