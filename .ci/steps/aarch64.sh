@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The suite on the scalar path, cross-built for aarch64 and run under qemu, with its longest
-# loops thinned. Without the two variables it runs whole, in about half an hour.
+# loops thinned. Arguments name the suites to run. By default three are left out, which repeat every
+# call on bad input: they do not depend on the processor, and take longer here than all the rest.
 source "$(dirname "$0")/../step.sh"
 
 unpack arm64 liblapacke-dev liblapack-dev libblas-dev libgfortran-12-dev check libsubunit-dev
@@ -12,4 +13,6 @@ build CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CFLAGS="-O2 -Werror" \
     LAPACK_CFLAGS="-isystem $root/include" CHECK_CFLAGS= \
     LAPACK_LIBS="$libraries/liblapacke.a $libraries/lapack/liblapack.a $libraries/blas/libblas.a ${fortran[0]}" \
     CHECK_LIBS="$libraries/libcheck_pic.a $libraries/libsubunit.a" "$work/tests/run"
-AKQ_TEST_THIN=1 AKQ_TEST_CASES=400 qemu-aarch64 -L /usr/aarch64-linux-gnu "$work/tests/run" "$@"
+(($#)) || set -- --except arguments callbacks faults
+export AKQ_TEST_THIN=1 AKQ_TEST_CASES=400 CK_TIMEOUT_MULTIPLIER=4
+qemu-aarch64 -L /usr/aarch64-linux-gnu "$work/tests/run" "$@"

@@ -1,8 +1,9 @@
 /* Runs the registered suites and prints one total.
  *
- *     run                all of them
- *     run NAME...        those named
- *     run --isa=NAME     those marked ON_EVERY_ISA, on that instruction set alone */
+ *     run                     all of them
+ *     run NAME...             those named
+ *     run --except NAME...    all but those named
+ *     run --isa=NAME          those marked ON_EVERY_ISA, on that instruction set alone */
 #define _POSIX_C_SOURCE 200809L /* setenv, fork */
 
 #include <stdbool.h>
@@ -129,6 +130,16 @@ static void run_named(const char *name, int best) {
     }
 }
 
+static void drop_named(const char *name) {
+    size_t kept = 0;
+    for (size_t i = 0; i < suite_count; i++) {
+        if (strcmp(name, suites[i].name) != 0) {
+            suites[kept++] = suites[i];
+        }
+    }
+    suite_count = kept;
+}
+
 static void run_isa(const char *name, int best) {
     const int isa = isa_index(name);
     if (isa < 0 || isa > best) {
@@ -145,7 +156,10 @@ static void run_isa(const char *name, int best) {
 int main(int argc, char **argv) {
     static const char isa_option[] = "--isa=";
     const int best = best_isa();
-    if (argc == 1) {
+    if (argc == 1 || strcmp(argv[1], "--except") == 0) {
+        for (int argument = 2; argument < argc; argument++) {
+            drop_named(argv[argument]);
+        }
         run_named(NULL, best);
     } else if (argc == 2 && strncmp(argv[1], isa_option, strlen(isa_option)) == 0) {
         run_isa(argv[1] + strlen(isa_option), best);
