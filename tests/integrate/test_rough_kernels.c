@@ -398,6 +398,20 @@ START_TEST(a_catalog_jump_in_a_tail_is_within_the_error) {
 }
 END_TEST
 
+static double sum_or_gap(double v, double w, void *is_gap) {
+    return *(const int *)is_gap ? fabs(v - w) : v + w;
+}
+
+/* The kernel is finite wherever it has weight, but its differences and interpolants may not be. */
+START_TEST(values_near_overflow_keep_their_mean) {
+    int is_gap = _i;
+    akq_kernel *kernel = callback_kernel(sum_or_gap, &is_gap);
+    ASSERT_OK(akq_kernel_set(kernel, "scale", 1e306));
+    assert_unit_mean(kernel, 1e-8, is_gap ? 1e306 : 2e306);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(rough_kernels, ON_BEST_ISA) {
     add_long_loop(tests, undeclared_regions_are_followed, 0, 14);
     add_long_loop(tests, declared_bands_and_wedges_are_cheap, 0, 15);
@@ -408,6 +422,7 @@ SUITE(rough_kernels, ON_BEST_ISA) {
     tcase_add_test(tests, a_jump_in_a_tail_is_within_the_error);
     tcase_add_loop_test(tests, a_catalog_jump_in_a_tail_is_within_the_error, 0, 2);
     tcase_add_test(tests, no_false_divergence);
+    tcase_add_loop_test(tests, values_near_overflow_keep_their_mean, 0, 2);
     tcase_add_test(tests, a_divergence_says_where);
     tcase_add_test(tests, a_kernel_with_no_degree_is_not_given_one);
     if (!is_thinned()) {

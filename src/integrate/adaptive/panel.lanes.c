@@ -31,17 +31,32 @@ static akqi_panel_sum apply(const akqi_cached_rule *rule, const double *samples)
                             {first, second, third, lanes_total(sums[3])}};
 }
 
-/* The barycentric formula. At a node, the least distance makes its term outweigh the rest. */
+/* At a node, the least distance makes its term outweigh the rest. */
+LANES_INLINE lanes barycentric_terms(const akqi_cached_rule *rule, size_t i, double t) {
+    return lanes_load(rule->barycentric + i) / ((t - lanes_load(rule->node + i)) + 0x1p-70);
+}
+
+/* The barycentric formula. Terms of up to 2^70 make the sum overflow for very large samples, and
+ * it is then taken again with terms that add up to 1. */
 static double interpolate(const akqi_cached_rule *rule, const double *samples, double t) {
     lanes numerator = lanes_of(0);
     lanes denominator = lanes_of(0);
     for (size_t i = 0; i < rule->size; i += LANES) {
-        const lanes distance = (t - lanes_load(rule->node + i)) + 0x1p-70;
-        const lanes term = lanes_load(rule->barycentric + i) / distance;
+        const lanes term = barycentric_terms(rule, i, t);
         numerator = lanes_fma(term, lanes_load_some(samples + i, rule->size - i), numerator);
         denominator += term;
     }
-    return lanes_total(numerator) / lanes_total(denominator);
+    const double total = lanes_total(denominator);
+    const double value = lanes_total(numerator) / total;
+    if (isfinite(value)) {
+        return value;
+    }
+    numerator = lanes_of(0);
+    for (size_t i = 0; i < rule->size; i += LANES) {
+        numerator = lanes_fma(barycentric_terms(rule, i, t) / total,
+                              lanes_load_some(samples + i, rule->size - i), numerator);
+    }
+    return lanes_total(numerator);
 }
 
 const akqi_panel_lanes AKQI_FOR_THIS_ISA(akqi_panel) = {apply, interpolate};

@@ -94,13 +94,15 @@ static double band_share(const transect *line, size_t axis, double unit, akqi_sa
     double difference[MOST_POINTS];
     for (size_t i = 0; i < n; i++) {
         const double *b = line->beta + i;
-        difference[i] = fabs((b[0] + b[6]) - 6 * (b[1] + b[5]) + 15 * (b[2] + b[4]) - 20 * b[3]);
+        /* The sixth difference over 64, which cannot overflow. */
+        difference[i] = fabs((b[0] / 64 + b[6] / 64) - (6.0 / 64 * b[1] + 6.0 / 64 * b[5]) +
+                             (15.0 / 64 * b[2] + 15.0 / 64 * b[4]) - 20.0 / 64 * b[3]);
     }
     double share = 0;
     for (size_t i = 0; i < n; i++) {
         const size_t centre = i + ORDER / 2;
         const double size = (fabs(line->beta[i]) + fabs(line->beta[i + ORDER])) / 2;
-        if (difference[i] <= ROUNDING * size ||
+        if (difference[i] <= ROUNDING / 64 * size ||
             difference[i] <= STANDS_OUT * difference_around(n, difference, i)) {
             continue;
         }
@@ -108,7 +110,7 @@ static double band_share(const transect *line, size_t axis, double unit, akqi_sa
         const double weight = log_weight > -DEPTH ? exp(log_weight / 2) / size
                                                   : exp(log_weight + DEPTH / 2) /
                                                         fmin(size, fabs(line->beta[line->middle]));
-        share += difference[i] / 64 * weight / fmin(unit, 1);
+        share += difference[i] * weight / fmin(unit, 1);
         const double x[] = {line->x[centre], line->other_x};
         akqi_add_suspect(sampled, x[axis], x[!axis]);
     }
