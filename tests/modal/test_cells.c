@@ -1,9 +1,8 @@
 /* Each cell is on its own, whatever stands beside it. */
-#include <pthread.h>
-
 #include "support/faults.h"
 #include "support/field.h"
 #include "support/float_modes.h"
+#include "support/small_stack.h"
 #include "support/subjects.h"
 
 static field f;
@@ -83,7 +82,7 @@ START_TEST(the_same_bits_in_any_chunk_and_thread) {
     size_t chunks[] = {1, 2, 7, 8, 15, 16, 17, 40};
     pthread_t threads[COUNT(chunks)];
     for (size_t i = 0; i < COUNT(chunks); i++) {
-        ck_assert_int_eq(pthread_create(&threads[i], NULL, compare_in_a_thread, &chunks[i]), 0);
+        start_on_small_stack(&threads[i], compare_in_a_thread, &chunks[i]);
     }
     for (size_t i = 0; i < COUNT(chunks); i++) {
         ck_assert_int_eq(pthread_join(threads[i], NULL), 0);

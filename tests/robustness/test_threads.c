@@ -8,8 +8,9 @@
 #include <unistd.h>
 
 #include "support/calls.h"
+#include "support/small_stack.h"
 
-enum { THREADS = 8, MOST_CALLS = 128, MOST_SUBJECTS = 48, STACK_BYTES = 256 << 10 };
+enum { THREADS = 8, MOST_CALLS = 128, MOST_SUBJECTS = 48 };
 
 static subject subjects[MOST_SUBJECTS];
 static bool is_tried[MOST_CALLS][MOST_SUBJECTS];
@@ -21,21 +22,11 @@ typedef struct worker {
     outcome outcomes[MOST_CALLS][MOST_SUBJECTS];
 } worker;
 
-static void start_on_small_stack(worker *self, void *(*work)(void *)) {
-    pthread_attr_t attributes;
-    ck_assert_int_eq(pthread_attr_init(&attributes), 0);
-    ck_assert_int_eq(pthread_attr_setstacksize(&attributes, STACK_BYTES), 0);
-    /* So wide that no large array can step over it. */
-    ck_assert_int_eq(pthread_attr_setguardsize(&attributes, (size_t)16 * STACK_BYTES), 0);
-    ck_assert_int_eq(pthread_create(&self->thread, &attributes, work, self), 0);
-    ck_assert_int_eq(pthread_attr_destroy(&attributes), 0);
-}
-
 static void run_team(worker *team, int size, void *(*work)(void *)) {
     ck_assert_int_eq(pthread_barrier_init(&barrier, NULL, (unsigned)size), 0);
     for (int i = 0; i < size; i++) {
         team[i].number = i;
-        start_on_small_stack(&team[i], work);
+        start_on_small_stack(&team[i].thread, work, &team[i]);
     }
     for (int i = 0; i < size; i++) {
         ck_assert_int_eq(pthread_join(team[i].thread, NULL), 0);

@@ -1,14 +1,12 @@
 /* What tests/robustness does to the other calls, on a few cheap problems that between them take
  * every path of the solver. */
-#define _POSIX_C_SOURCE 200809L /* the guard of a stack */
-
 #include <errno.h>
-#include <pthread.h>
 
 #include "core/status.h"
 #include "spectrum/solutions.h"
 #include "support/faults.h"
 #include "support/float_modes.h"
+#include "support/small_stack.h"
 
 enum { SMOOTH, BINNED, ROUGH, GELLING, SELF_PRESERVING, JOBS };
 
@@ -179,13 +177,9 @@ START_TEST(eight_threads_on_small_stacks_give_the_bits_of_one) {
     enum { THREADS = 8 };
     pthread_t threads[THREADS];
     job jobs[THREADS];
-    pthread_attr_t attributes;
-    ck_assert_int_eq(pthread_attr_init(&attributes), 0);
-    ck_assert_int_eq(pthread_attr_setstacksize(&attributes, 256 << 10), 0);
-    ck_assert_int_eq(pthread_attr_setguardsize(&attributes, 4 << 20), 0);
     for (int i = 0; i < THREADS; i++) {
         jobs[i] = usual(i % JOBS);
-        ck_assert_int_eq(pthread_create(&threads[i], &attributes, run, &jobs[i]), 0);
+        start_on_small_stack(&threads[i], run, &jobs[i]);
     }
     for (int i = 0; i < THREADS; i++) {
         job alone = usual(i % JOBS);
@@ -193,7 +187,6 @@ START_TEST(eight_threads_on_small_stacks_give_the_bits_of_one) {
         (void)run(&alone);
         ck_assert(jobs[i].status == AKQ_OK && jobs[i].result == alone.result);
     }
-    ck_assert_int_eq(pthread_attr_destroy(&attributes), 0);
 }
 END_TEST
 
