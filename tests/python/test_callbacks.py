@@ -90,6 +90,7 @@ def test_a_signal_gets_through_wherever_it_falls(vectorized):
     """The handler is Ctrl-C's, on a timer. The costly part gives C most of the time."""
     kernel = ak.Kernel(np.hypot, vectorized=vectorized) + sum([ak.Kernel("fuchs")] * 100)
     v = np.linspace(1, 2, 200)
+    on_interrupt = signal.getsignal(signal.SIGINT)  # a background job ignores it
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         for trial in range(20):
@@ -97,11 +98,12 @@ def test_a_signal_gets_through_wherever_it_falls(vectorized):
                 signal.setitimer(signal.ITIMER_REAL, 1e-3 + 1e-4 * trial)
                 for _ in range(50):
                     kernel.matrix(v, v)
+        assert signal.getsignal(signal.SIGALRM) is signal.default_int_handler
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
     assert kernel(3, 4) == approx(5)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is on_interrupt
 
 
 def test_python_runs_while_c_does():
