@@ -23,10 +23,11 @@ akq_status akqi_parameter_check(const akqi_parameter *parameter, double value) {
 /* A common slot has its default even in a kernel that lacks it, since follow_air reads them all. */
 void akqi_settings_reset(akqi_settings *settings, const akqi_entry *entry, int slot) {
     const akqi_parameter *parameter = entry->parameters[slot];
+    const bool follows = parameter != NULL && parameter->initial == 0;
     if (parameter == NULL && slot < AKQI_OWN_SLOT) {
         parameter = &akqi_common_parameters[slot];
     }
-    if (entry->parameters[slot] != NULL && parameter->initial == 0) {
+    if (follows) {
         settings->followers |= AKQI_BIT(slot);
     }
     settings->chosen &= ~AKQI_BIT(slot);
