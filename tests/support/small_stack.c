@@ -4,10 +4,10 @@
 
 #include "support/harness.h"
 
-/* Emulated intrinsics keep every lane in memory, which triples the frames of the formulas. That
- * build is never a user's. */
-#if defined(HAS_EMULATED_INTRINSICS)
-enum { STACK_BYTES = 384 << 10 };
+/* Two builds that are never a user's need more: emulated intrinsics triple the frames of the
+ * formulas, and ThreadSanitizer keeps its own state on the stack. */
+#if defined(HAS_EMULATED_INTRINSICS) || defined(__SANITIZE_THREAD__)
+enum { STACK_BYTES = 2 << 20 };
 #else
 enum { STACK_BYTES = 256 << 10 };
 #endif
