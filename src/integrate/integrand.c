@@ -132,10 +132,9 @@ akq_status akqi_integrand_rescale(const akqi_integrand *integrand, akqi_estimate
         if (estimate->magnitude > 0 || has_underflowed(integrand)) {
             return AKQI_FAIL(AKQ_ERANGE, "the integrand underflows at these volumes");
         }
-        /* Near the centre, and off the diagonal if the modes have any width. */
         return akqi_kernel_check_underflow(
-            integrand->kernel, integrand->v.volume / (1 + fmin(integrand->v.width, 1)),
-            integrand->w.volume * (1 + fmin(integrand->w.width, 1)), AKQI_LEAST_MAGNITUDE);
+            integrand->kernel, integrand->v.volume * exp(akqi_off_centre(integrand, 0)),
+            integrand->w.volume * exp(akqi_off_centre(integrand, 1)), AKQI_LEAST_MAGNITUDE);
     }
     if (integrand->log_factor == 0 && integrand->multiplier == 1) {
         return AKQ_OK;

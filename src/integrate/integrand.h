@@ -39,8 +39,13 @@ static inline bool akqi_integrand_is_square(const akqi_integrand *integrand) {
     return integrand->change == AKQ_LOSS && akqi_modes_are_equal(&integrand->v, &integrand->w);
 }
 
+/* The x in v and in w of a point near the centre, off the diagonal if the modes have any width. */
+static inline double akqi_off_centre(const akqi_integrand *integrand, size_t axis) {
+    return (axis == 0 ? -0.6 : 0.7) * fmin(akqi_mode_along(integrand, axis)->width, 1);
+}
+
 /* Turns E[ψ β] into the moment, in place. AKQ_ERANGE if that, or the kernel, left the doubles.
- * An estimate of 0 takes one more kernel value. */
+ * An estimate of 0 takes one more kernel value, off centre. */
 akq_status akqi_integrand_rescale(const akqi_integrand *integrand, akqi_estimate *estimate);
 
 /* The failure for a term that is not finite. */

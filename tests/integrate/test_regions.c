@@ -86,15 +86,26 @@ START_TEST(no_region_that_was_met_is_lost) {
 }
 END_TEST
 
-/* From the long run: a disc that holds the end of a panel on every line that meets it, and a
- * band whose edges hide each other on a transect. */
+/* From the long run. */
+static const uint64_t rare_cases[] = {
+    1137,  /* a disc that holds the end of a panel on every line that meets it */
+    5473,  /* a band whose edges hide each other on a transect */
+    5362,  /* a wedge that is met by one sample outside the grid, */
+    12499, /* faintly, */
+    6126,  /* in a corner of the grid, */
+    10772, /* or in the tail of a transect */
+    8375,  /* a band that holds a whole transect, */
+    17097, /* or a whole ray */
+    7319,  /* a disc that holds all of the samples on the diagonal */
+    6659,  /* a band whose edges are located to rounding */
+};
+
 START_TEST(rare_regions) {
-    check_case(1137);
-    check_case(5473);
+    check_case(rare_cases[_i]);
 }
 END_TEST
 
 SUITE(property, ON_BEST_ISA) {
-    tcase_add_test(tests, rare_regions);
+    tcase_add_loop_test(tests, rare_regions, 0, COUNT(rare_cases));
     add_long_loop(tests, no_region_that_was_met_is_lost, 0, BLOCKS);
 }

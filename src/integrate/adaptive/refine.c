@@ -40,16 +40,23 @@ static akq_status stage_part(akqi_partition *job, const akqi_piece *whole, akqi_
     return AKQ_OK;
 }
 
-/* Splits a panel in two, and gives the parts before they are committed. */
-static akq_status evaluate_parts(akqi_partition *job, size_t index, const akqi_piece *whole,
-                                 akqi_piece **parts) {
+/* The samples keep an inset from the ends of a panel, so a jump between two panels is placed only
+ * to within that. */
+static akq_status evaluate_with_seams(akqi_partition *job, size_t index) {
     AKQI_TRY(akqi_evaluate_staged(job, index));
+    const akqi_piece *part = job->space->pieces + job->count;
+    for (size_t i = 1; i < job->staged; i++, part++) {
+        const double jump = part[1].value[0] - part->value[job->space->rules[part->rule]->size - 1];
+        job->seam_error += fabs(jump) * job->line->inset_factor * part->to.inset;
+    }
+    return AKQ_OK;
+}
+
+/* Splits a panel in two, and gives the parts before they are committed. */
+static akq_status evaluate_parts(akqi_partition *job, size_t index, akqi_piece **parts) {
+    AKQI_TRY(evaluate_with_seams(job, index));
     akqi_piece *left = *parts = job->space->pieces + job->count;
     akqi_piece *right = left + 1;
-    if (left->estimate.error + right->estimate.error < whole->estimate.error / 100) {
-        job->seam_error +=
-            whole->estimate.error * 8 * left->to.inset / (whole->to.x - whole->from.x);
-    }
     left->rough_end = left->rule_error > ONE_SIDED * right->rule_error ? -1 : 0;
     right->rough_end = right->rule_error > ONE_SIDED * left->rule_error ? 1 : 0;
     return AKQ_OK;
@@ -62,7 +69,7 @@ static akq_status split_at(akqi_partition *job, size_t index, const akqi_piece *
                         is_singular, &parts));
     AKQI_TRY(stage_part(job, whole, cut, whole->to, fresh_rule(job, whole, whole->to.x - cut.x),
                         is_singular, &parts));
-    AKQI_TRY(evaluate_parts(job, index, whole, &parts));
+    AKQI_TRY(evaluate_parts(job, index, &parts));
     parts[0].rough_end = parts[1].rough_end = 0;
     return AKQ_OK;
 }
@@ -81,7 +88,7 @@ static akq_status bisect(akqi_partition *job, size_t index, const akqi_piece *wh
     akqi_piece *parts = NULL;
     AKQI_TRY(stage_part(job, whole, whole->from, cut, rule, false, &parts));
     AKQI_TRY(stage_part(job, whole, cut, whole->to, rule, false, &parts));
-    AKQI_TRY(evaluate_parts(job, index, whole, &parts));
+    AKQI_TRY(evaluate_parts(job, index, &parts));
 
     /* A singularity stays in one half, but the kernel's own noise is in both. */
     const double least = fmin(parts[0].rule_error, parts[1].rule_error);
@@ -128,7 +135,7 @@ static akq_status grade(akqi_partition *job, size_t index, const akqi_piece *who
     parts = job->space->pieces + job->count;
     parts[is_at_start].is_graded = true;
     parts[is_at_start].anchor = end.x;
-    AKQI_TRY(evaluate_parts(job, index, whole, &parts));
+    AKQI_TRY(evaluate_parts(job, index, &parts));
     parts[!is_at_start].rough_end = is_at_start ? -1 : 1;
     parts[is_at_start].rough_end = 0;
     return AKQ_OK;
@@ -151,7 +158,7 @@ static akq_status split_around(akqi_partition *job, size_t index, const akqi_pie
     if (job->staged == 3) {
         job->result->singularity = below.x;
     }
-    return akqi_evaluate_staged(job, index);
+    return evaluate_with_seams(job, index);
 }
 
 static const akqi_cut *weak_cut_in(const akqi_line *line, const akqi_piece *panel) {

@@ -55,15 +55,18 @@ static akq_status recall_samples(akqi_nest *job, const akqi_sampled *sampled) {
     return AKQ_OK;
 }
 
-/* Over the first interval of the survey to each side. */
-static void space_search(const akqi_survey *survey, akqi_steps *steps) {
+/* Over the first interval of the survey to each side, and at the point where a result of 0 is
+ * tested for underflow. */
+static void space_search(const akqi_survey *survey, double off_centre, akqi_steps *steps) {
     const double from = survey->x[survey->centre - 1];
     const double length = survey->x[survey->centre + 1] - from;
     const double wanted = ceil(length / (SEARCH_SPACING * fmin(survey->unit, 1)));
-    steps->size = length > 0 ? (size_t)fmin(wanted, AKQI_MOST_STEPS) : 1;
-    for (size_t i = 0; i < steps->size; i++) {
-        steps->x[i] = from + length * (double)i / (double)steps->size;
+    const size_t count = length > 0 ? (size_t)fmin(wanted, AKQI_MOST_STEPS - 1) : 0;
+    for (size_t i = 0; i < count; i++) {
+        steps->x[i] = from + length * (double)i / (double)count;
     }
+    steps->x[count] = off_centre;
+    steps->size = count + 1;
 }
 
 static double relative_error(const akqi_estimate *integral) {
@@ -104,8 +107,10 @@ static akq_status settle(akqi_nest *job, double rtol, akqi_estimate *best) {
 static akq_status search_for_support(akqi_nest *job, double rtol, akqi_estimate *best) {
     akqi_probe_grid *grid = NULL;
     AKQI_TRY(new_grid(job, &grid));
-    space_search(&job->plane.outer.survey, &grid->outer);
-    space_search(&job->plane.inner.survey, &grid->inner);
+    const akqi_plane *plane = &job->plane;
+    const size_t outer = plane->outer_is_v ? 0 : 1;
+    space_search(&plane->outer.survey, akqi_off_centre(plane->integrand, outer), &grid->outer);
+    space_search(&plane->inner.survey, akqi_off_centre(plane->integrand, !outer), &grid->inner);
     const akq_status status = akqi_keep_nonzero_lines(job, grid);
     AKQI_TRY(status == AKQ_ETOL ? AKQ_OK : status);
     if (job->peak.term == 0) {

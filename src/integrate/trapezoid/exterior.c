@@ -32,7 +32,7 @@ typedef struct ray {
     size_t most_samples;
 } ray;
 
-enum { SHORT_RAY = 4, LONG_RAY = 16 };
+enum { SHORT_RAY = 4, LONG_RAY = AKQI_LONGEST_RAY };
 
 /* The x at a number of half intervals from the centre, or false past the end of the survey. */
 static bool survey_place(const akqi_survey *survey, int halves, double *x) {
@@ -44,6 +44,28 @@ static bool survey_place(const akqi_survey *survey, int halves, double *x) {
     return true;
 }
 
+/* The same along a ray. An oblique one runs straight to the ends of both surveys, and passes the
+ * points of neither faster than along its axis. */
+static bool ray_place(const exterior *around, const ray *line, int halves, double x[2]) {
+    double centre[2];
+    double length[2];
+    double progress = 1;
+    for (size_t axis = 0; axis < 2; axis++) {
+        const akqi_survey *survey = &around->surveys[axis];
+        const int heading = line->heading[axis];
+        if (!survey_place(survey, 2 * line->start[axis] + heading * halves, &x[axis])) {
+            return false;
+        }
+        centre[axis] = survey->x[survey->centre];
+        length[axis] = survey->x[heading > 0 ? survey->size - 1 : 0] - centre[axis];
+        progress = fmin(progress, (x[axis] - centre[axis]) / length[axis]);
+    }
+    for (size_t axis = 0; axis < 2 && line->heading[0] * line->heading[1] != 0; axis++) {
+        x[axis] = centre[axis] + progress * length[axis];
+    }
+    return true;
+}
+
 /* Samples lie at every survey point, and near the grid between them too. */
 static void add_ray(exterior *around, ray line) {
     points *all = &around->all;
@@ -52,13 +74,12 @@ static void add_ray(exterior *around, ray line) {
     double previous_length = 0;
     for (int halves = 2; all->count < first + line.most_samples; halves += halves < 8 ? 1 : 2) {
         double x[2];
+        if (!ray_place(around, &line, halves, x)) {
+            return;
+        }
         bool is_outside = false;
         for (size_t axis = 0; axis < 2; axis++) {
             const int heading = line.heading[axis];
-            if (!survey_place(&around->surveys[axis], 2 * line.start[axis] + heading * halves,
-                              &x[axis])) {
-                return;
-            }
             const double end = heading == 0 ? x[axis] : around->ends[axis][heading > 0];
             const bool is_past = heading * (x[axis] - end) > 0;
             is_outside = is_outside || is_past;
@@ -142,8 +163,43 @@ static double largest_term(const akqi_integrand *integrand, size_t n, const plac
     return largest;
 }
 
-akq_status akqi_bound_exterior(const akqi_integrand *integrand, const double ends[2][2],
-                               double *bound, size_t *evals) {
+/* Replaces each |β| by what a jump at the start of its interval would land on: the power law
+ * through it and the next sample, followed back. The last sample of a ray takes that of the two
+ * before it, where the kernel grows outward. */
+static void follow_back(const points *all, double *beta) {
+    const double *ratio = all->interval_ratio;
+    double factor[AKQI_MOST_EXTERIOR_SAMPLES];
+    for (size_t i = 0; i < all->count; i++) {
+        factor[i] = 1;
+        if (ratio[i] > 0 && beta[i + 1] > 0) {
+            factor[i] = pow(beta[i] / beta[i + 1], ratio[i]);
+        } else if (ratio[i] == 0 && i > 1 && ratio[i - 2] > 0 && ratio[i - 1] > 0 &&
+                   beta[i - 2] > 0) {
+            factor[i] = fmin(pow(beta[i - 2] / beta[i - 1], 1 / ratio[i - 1]), 1);
+        }
+    }
+    for (size_t i = 0; i < all->count; i++) {
+        beta[i] *= factor[i];
+    }
+}
+
+/* A long ray may enter a band and stay in it. */
+static akq_status seek_on_rays(akqi_spike_search *search, const points *all, const double *beta) {
+    for (size_t first = 0, last = 0; first < all->count; first = ++last) {
+        while (all->interval_ratio[last] > 0) {
+            last++;
+        }
+        const size_t n = last + 1 - first;
+        AKQI_TRY(akqi_seek_on_ray(search, n, all->x[0] + first, all->x[1] + first, beta + first));
+        const size_t across = all->x[0][first] == all->x[0][last] ? 0 : 1;
+        AKQI_TRY(n > SHORT_RAY ? akqi_seek_across(search, across, all->x[0][last], all->x[1][last])
+                               : AKQ_OK);
+    }
+    return AKQ_OK;
+}
+
+akq_status akqi_bound_exterior(akqi_spike_search *search, const double ends[2][2], double *bound) {
+    const akqi_integrand *integrand = search->integrand;
     exterior around;
     around.ends = ends;
     add_all_rays(integrand, &around);
@@ -157,20 +213,15 @@ akq_status akqi_bound_exterior(const akqi_integrand *integrand, const double end
     places at;
     double beta[AKQI_MOST_EXTERIOR_SAMPLES];
     locate(integrand, n, all->x[0], all->x[1], &at);
-    *evals += n;
+    *search->evals += n;
     AKQI_TRY(akqi_kernel_pairs(integrand->kernel, n, at.volume[0], at.volume[1], beta));
+    AKQI_TRY(seek_on_rays(search, all, beta));
     for (size_t i = 0; i < n; i++) {
         beta[i] = isinf(beta[i]) ? DBL_MAX : fabs(beta[i]);
     }
     const double sampled = largest_term(integrand, n, &at, beta);
 
-    /* The power law through two samples, followed back, is what a jump in that interval lands on.
-     */
-    for (size_t i = 0; i + 1 < n; i++) {
-        if (all->interval_ratio[i] > 0 && beta[i + 1] > 0) {
-            beta[i] *= pow(beta[i] / beta[i + 1], all->interval_ratio[i]);
-        }
-    }
+    follow_back(all, beta);
     locate(integrand, n, all->back[0], all->back[1], &at);
     const double extrapolated = largest_term(integrand, n, &at, beta);
     *bound = (SAMPLED_FACTOR * sampled + EXTRAPOLATED_FACTOR * extrapolated) *

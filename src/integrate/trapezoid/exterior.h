@@ -2,14 +2,13 @@
 #ifndef AKQI_INTEGRATE_TRAPEZOID_EXTERIOR_H
 #define AKQI_INTEGRATE_TRAPEZOID_EXTERIOR_H
 
-#include "integrate/integrand.h"
+#include "integrate/trapezoid/spikes.h"
 
 /* Six long rays of 16, and eighteen short ones of 4. */
 enum { AKQI_MOST_EXTERIOR_SAMPLES = 168 };
 
 /* The grid covers ends[axis][0] ≤ x ≤ ends[axis][1], where axis 0 is v and 1 is w. *bound is an
  * estimate from above of the integral outside it. A NaN out there is of no account. */
-akq_status akqi_bound_exterior(const akqi_integrand *integrand, const double ends[2][2],
-                               double *bound, size_t *evals);
+akq_status akqi_bound_exterior(akqi_spike_search *search, const double ends[2][2], double *bound);
 
 #endif

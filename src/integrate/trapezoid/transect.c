@@ -143,8 +143,9 @@ static double find_diagonal_peak(const akqi_integrand *integrand, const akqi_ste
 /* The panel is so short that a smooth kernel leaves only rounding in its error. A kink there may
  * belong to a band as wide as the transects' spacing, and a feature that one probe meets may reach
  * to the next, 4 times as far out. Both may run along the diagonal for some widths of the modes. */
-static akq_status bound_diagonal(const akqi_integrand *integrand, const akqi_steps *steps,
-                                 double *bound, size_t *evals) {
+static akq_status bound_diagonal(akqi_spike_search *search, const akqi_steps *steps,
+                                 double *bound) {
+    const akqi_integrand *integrand = search->integrand;
     enum { NODES = 8, PROBES = 16, ALL = NODES + PROBES };
     const double width = 0.005;
     akqi_cached_rule spare;
@@ -161,7 +162,7 @@ static akq_status bound_diagonal(const akqi_integrand *integrand, const akqi_ste
                                : t[i - 2] / 4;
         w[i] = volume * exp(width * t[i]);
     }
-    *evals += ALL;
+    *search->evals += ALL;
     AKQI_TRY(akqi_kernel_grid(integrand->kernel, 1, &volume, ALL, w, beta));
     const akqi_panel_lanes *panel = AKQI_PICK_ISA(akqi_panel);
     const akqi_estimate across = panel->apply(rule, beta).estimate;
@@ -172,12 +173,13 @@ static akq_status bound_diagonal(const akqi_integrand *integrand, const akqi_ste
                             (across.error + 16 * DBL_EPSILON * across.magnitude);
         *bound += miss > 0 ? miss * weight * 4 * width * fabs(t[i]) * length : 0;
     }
-    return AKQ_OK;
+    return akqi_seek_across(search, 1, log(volume) - log(integrand->v.volume),
+                            log(volume) - log(integrand->w.volume));
 }
 
-akq_status akqi_bound_by_transects(const akqi_integrand *integrand,
-                                   const akqi_steps *const nodes[2], double magnitude,
-                                   double *bound, akqi_sampled *sampled, size_t *evals) {
+akq_status akqi_bound_by_transects(akqi_spike_search *search, const akqi_steps *const nodes[2],
+                                   double magnitude, double *bound) {
+    const akqi_integrand *integrand = search->integrand;
     const bool is_mirrored =
         akqi_integrand_is_square(integrand) && akqi_kernel_traits(integrand->kernel)->symmetric;
     *bound = 0;
@@ -185,11 +187,14 @@ akq_status akqi_bound_by_transects(const akqi_integrand *integrand,
         const akqi_mode *mode = akqi_mode_along(integrand, axis);
         transect line;
         const akq_status status = sample_transect(integrand, axis, nodes[axis], &line);
-        *evals += line.n;
+        *search->evals += line.n;
         AKQI_TRY(status);
+        akqi_seek_in_row(search, axis, line.n, line.x, line.other_x, line.beta);
+        const double middle[] = {line.x[line.middle], line.other_x};
+        AKQI_TRY(akqi_seek_across(search, !axis, middle[axis], middle[!axis]));
         *bound += (is_mirrored ? 2 : 1) * magnitude *
-                  band_share(&line, axis, mode->family->unit(mode), sampled);
+                  band_share(&line, axis, mode->family->unit(mode), search->sampled);
     }
     *bound = isnan(*bound) ? INFINITY : *bound;
-    return bound_diagonal(integrand, nodes[0], bound, evals);
+    return bound_diagonal(search, nodes[0], bound);
 }

@@ -32,7 +32,7 @@ typedef struct axis {
 typedef struct grid {
     const akqi_integrand *integrand;
     const akqi_traits *traits;
-    akqi_sampled *sampled;
+    akqi_spike_search search;
     size_t *evals;
     double spectral_error; /* of the last grid */
     double between_nodes;  /* the error of bands, or NaN before any has been sought */
@@ -132,27 +132,6 @@ static akqi_estimate add_lines(grid *job, const axis *along) {
                            SAFETY * spectrum + 2 * ends + 4 * DBL_EPSILON * exponents};
 }
 
-/* A band may be met only where it has no weight, and still have some elsewhere. */
-static void seek_spikes(grid *job, const double *beta, bool mirrors) {
-    enum { REACH = 4 };
-    const akqi_grid_sums *sums = AKQI_PICK_ISA(akqi_grid_sums);
-    const akqi_steps *v = &job->v->steps;
-    const akqi_steps *w = &job->w->steps;
-    const size_t m = w->size;
-    for (size_t i = 0; i < v->size; i++) {
-        const double *row = beta + i * m;
-        size_t j = i >= REACH && i + REACH < v->size ? sums->first_spike(row, m, m) : m;
-        if (j == m && !mirrors && m > REACH + REACH) {
-            j = REACH + sums->first_spike(row + REACH, m - REACH - REACH, 1);
-            j = j < m - REACH ? j : m;
-        }
-        if (j < m) {
-            akqi_add_suspect(job->sampled, v->x[i], w->x[j]);
-            job->between_nodes = INFINITY;
-        }
-    }
-}
-
 static akq_status sum_grid(grid *job, double *beta, akqi_estimate *integral) {
     const akqi_integrand *integrand = job->integrand;
     axis *v = job->v;
@@ -163,7 +142,7 @@ static akq_status sum_grid(grid *job, double *beta, akqi_estimate *integral) {
     *job->evals += mirrors ? n * (n + 1) / 2 : n * m;
     AKQI_TRY(akqi_kernel_grid(integrand->kernel, n, v->volume, m, w->volume, beta));
     if (job->traits->has_callback) {
-        seek_spikes(job, beta, mirrors);
+        AKQI_TRY(akqi_seek_in_grid(&job->search, &v->steps, &w->steps, beta, mirrors));
     }
     akqi_weigh_fn *const weigh = AKQI_PICK_ISA(akqi_weigh);
     for (size_t i = 0; integrand->change != AKQ_LOSS && i < n; i++) {
@@ -202,7 +181,8 @@ static akq_status integrate_grid(grid *job, const akqi_step_plan *plan, akqi_est
     if (beta == NULL) {
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu kernel values", count);
     }
-    job->sampled->plans[job->sampled->grid_count++] = *plan;
+    akqi_sampled *sampled = job->search.sampled;
+    sampled->plans[sampled->grid_count++] = *plan;
     const akq_status status = sum_grid(job, beta, integral);
     free(beta);
     return status;
@@ -219,11 +199,10 @@ static akq_status add_unseen(grid *job, akqi_estimate *integral) {
     /* NOLINTNEXTLINE(clang-analyzer-core.*): a grid that has a finite error has both axes */
     const double ends[2][2] = {{v->x[0], v->x[v->size - 1]}, {w->x[0], w->x[w->size - 1]}};
     double outside = 0;
-    AKQI_TRY(akqi_bound_exterior(job->integrand, ends, &outside, job->evals));
+    AKQI_TRY(akqi_bound_exterior(&job->search, ends, &outside));
     if (isnan(job->between_nodes)) {
-        AKQI_TRY(akqi_bound_by_transects(job->integrand, (const akqi_steps *const[]){v, w},
-                                         integral->magnitude, &job->between_nodes, job->sampled,
-                                         job->evals));
+        AKQI_TRY(akqi_bound_by_transects(&job->search, (const akqi_steps *const[]){v, w},
+                                         integral->magnitude, &job->between_nodes));
     }
     integral->error += outside + job->between_nodes;
     return AKQ_OK;
@@ -266,6 +245,9 @@ static akq_status converge(grid *job, double rtol, akqi_estimate *integral) {
                 (akqi_interval){fmax(agreed.from, value - slack), fmin(agreed.to, value + slack)};
             AKQI_TRY(meets(integral, rtol) ? add_unseen(job, integral) : AKQ_OK);
         }
+        if (job->search.has_spike) {
+            break;
+        }
         if (meets(integral, rtol)) {
             return AKQ_OK;
         }
@@ -289,7 +271,7 @@ akq_status akqi_integrate_by_trapezoid(const akqi_integrand *integrand, double r
     }
     job->integrand = integrand;
     job->traits = akqi_kernel_traits(integrand->kernel);
-    job->sampled = sampled;
+    job->search = (akqi_spike_search){integrand, sampled, evals, false};
     job->evals = evals;
     job->spectral_error = 0;
     job->between_nodes = NAN;

@@ -7,7 +7,7 @@
  *     kink in any direction the two are alike, and for anything smoother the estimate is far
  * larger.
  *  3. A callback is also sampled outside the grid (exterior.c) and between its nodes (transect.c).
- *     One node that stands out from its neighbours, whatever its weight, ends the attempt.
+ *     One sample that stands out (spikes.c), whatever its weight, ends the attempt.
  *  4. A near miss earns a finer and wider grid, twice. A kink misses by far. */
 #ifndef AKQI_INTEGRATE_TRAPEZOID_TRAPEZOID_H
 #define AKQI_INTEGRATE_TRAPEZOID_TRAPEZOID_H

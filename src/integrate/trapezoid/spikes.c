@@ -1,0 +1,160 @@
+/* The test for a spike takes four equally spaced neighbours on each side (spectrum.lanes.c). A
+ * sample that lacks them, on a ray or in a corner of the grid, is screened first:
+ *
+ *  1. Far out a kernel is near a power law, so along a straight line the slope of ln |β| varies
+ *     little. Find the sample without which it varies least.
+ *  2. If that sample accounts for nearly all of the variation, give it neighbours and test it.
+ *
+ * The constants decide what is followed, and no error bound rests on them. */
+#include "integrate/trapezoid/spikes.h"
+
+#include <float.h>
+
+#include "integrate/trapezoid/spectrum.h"
+
+enum { REACH = 4, STENCIL = 2 * REACH + 1 };
+
+/* The spacings of new neighbours, in widths of the mode up to 1: the longest step of a grid, and
+ * one for a wedge that has widened on its way out. */
+#define CLOSE_SPACING 0.4
+#define WIDE_SPACING 1.0
+
+/* The share of the variation that may be left without the sample, and the least variation that is
+ * not rounding. Tuned so that the catalog's smooth formulas are seldom tested. */
+#define LEFT_SHARE 0.03
+#define LEAST_VARIATION 1e-7
+
+static void add_spike(akqi_spike_search *search, double x_v, double x_w) {
+    akqi_add_suspect(search->sampled, x_v, x_w);
+    search->has_spike = true;
+}
+
+/* The total variation of a sequence. */
+static double variation(size_t n, const double *slope) {
+    double sum = 0;
+    for (size_t i = 1; i < n; i++) {
+        sum += fabs(slope[i] - slope[i - 1]);
+    }
+    return sum;
+}
+
+/* The sample that accounts for the variation of the slope, or n. It is next to the sharpest bend.
+ */
+static size_t odd_sample(size_t n, const double *length, const double *beta) {
+    double slope[AKQI_LONGEST_RAY];
+    for (size_t i = 0; i + 1 < n; i++) {
+        slope[i] = log((fabs(beta[i + 1]) + DBL_MIN) / (fabs(beta[i]) + DBL_MIN)) / length[i];
+    }
+    const double whole = variation(n - 1, slope);
+    size_t bend = 1;
+    for (size_t i = 2; i + 1 < n; i++) {
+        bend = fabs(slope[i] - slope[i - 1]) > fabs(slope[bend] - slope[bend - 1]) ? i : bend;
+    }
+    for (size_t i = bend - 1; whole > LEAST_VARIATION && i <= bend + 1; i++) {
+        double without[AKQI_LONGEST_RAY];
+        for (size_t k = 0; k + 2 < n; k++) {
+            without[k] =
+                k + 1 == i ? (length[k] * slope[k] + length[i] * slope[i]) / (length[k] + length[i])
+                           : slope[k < i ? k : k + 1];
+        }
+        if (variation(n - 2, without) < LEFT_SHARE * whole) {
+            return i;
+        }
+    }
+    return n;
+}
+
+/* Tests a place against new neighbours along an axis, and moves it to the odd one among them.
+ * *has_moved says whether there is one. */
+static akq_status test_stencil(akqi_spike_search *search, size_t axis, double spacing, double x[2],
+                               bool *has_moved) {
+    const akqi_mode *mode = akqi_mode_along(search->integrand, axis);
+    const double fixed = akqi_mode_along(search->integrand, !axis)->volume * exp(x[!axis]);
+    const double step = spacing * fmin(mode->family->unit(mode), 1);
+    const double ratio = exp(step);
+    double length[STENCIL] = {step};
+    double volume[STENCIL] = {mode->volume * exp(x[axis] - REACH * step)};
+    for (size_t i = 1; i < STENCIL; i++) {
+        length[i] = step;
+        volume[i] = volume[i - 1] * ratio;
+    }
+    *has_moved = false;
+    if (!(fmin(volume[0], fixed) > AKQI_LEAST_VOLUME &&
+          fmax(volume[STENCIL - 1], fixed) < AKQI_MOST_VOLUME) ||
+        search->has_spike || *search->evals + STENCIL > search->integrand->most_evals) {
+        return AKQ_OK;
+    }
+    const akq_kernel *kernel = search->integrand->kernel;
+    double beta[STENCIL];
+    *search->evals += STENCIL;
+    AKQI_TRY(axis == 0 ? akqi_kernel_grid(kernel, STENCIL, volume, 1, &fixed, beta)
+                       : akqi_kernel_grid(kernel, 1, &fixed, STENCIL, volume, beta));
+    if (AKQI_PICK_ISA(akqi_grid_sums)->first_spike(beta + REACH, 1, 1) == 0) {
+        add_spike(search, x[0], x[1]);
+    }
+    const size_t odd = odd_sample(STENCIL, length, beta);
+    *has_moved = odd < STENCIL && odd != REACH;
+    x[axis] += step * ((double)odd - REACH);
+    return AKQ_OK;
+}
+
+static akq_status test_place(akqi_spike_search *search, size_t axis, double spacing, double x_v,
+                             double x_w) {
+    double x[] = {x_v, x_w};
+    bool has_moved = false;
+    AKQI_TRY(test_stencil(search, axis, spacing, x, &has_moved));
+    return has_moved ? test_stencil(search, axis, spacing, x, &has_moved) : AKQ_OK;
+}
+
+akq_status akqi_seek_across(akqi_spike_search *search, size_t axis, double x_v, double x_w) {
+    return test_place(search, axis, CLOSE_SPACING, x_v, x_w);
+}
+
+akq_status akqi_seek_on_ray(akqi_spike_search *search, size_t n, const double *x_v,
+                            const double *x_w, const double *beta) {
+    double length[AKQI_LONGEST_RAY];
+    for (size_t i = 0; i + 1 < n; i++) {
+        length[i] = fabs(x_v[i + 1] - x_v[i]) + fabs(x_w[i + 1] - x_w[i]);
+    }
+    const size_t odd = n > 3 ? odd_sample(n, length, beta) : n;
+    for (size_t axis = 0; odd < n && axis < 2; axis++) {
+        AKQI_TRY(test_place(search, axis, CLOSE_SPACING, x_v[odd], x_w[odd]));
+        AKQI_TRY(test_place(search, axis, WIDE_SPACING, x_v[odd], x_w[odd]));
+    }
+    return AKQ_OK;
+}
+
+void akqi_seek_in_row(akqi_spike_search *search, size_t axis, size_t n, const double *x,
+                      double other_x, const double *beta) {
+    const size_t inner = n >= STENCIL ? n - (STENCIL - 1) : 0;
+    const size_t i = AKQI_PICK_ISA(akqi_grid_sums)->first_spike(beta + REACH, inner, 1);
+    if (i < inner) {
+        add_spike(search, axis == 0 ? x[REACH + i] : other_x, axis == 0 ? other_x : x[REACH + i]);
+    }
+}
+
+/* The two ends of a row at the rim, each with enough samples to show its trend. */
+static akq_status seek_in_corners(akqi_spike_search *search, double x_v, const akqi_steps *w,
+                                  const double *row) {
+    const size_t n = w->size < REACH + 2 ? w->size : REACH + 2;
+    const double fixed[REACH + 2] = {x_v, x_v, x_v, x_v, x_v, x_v};
+    AKQI_TRY(akqi_seek_on_ray(search, n, fixed, w->x, row));
+    return akqi_seek_on_ray(search, n, fixed, w->x + w->size - n, row + w->size - n);
+}
+
+akq_status akqi_seek_in_grid(akqi_spike_search *search, const akqi_steps *v, const akqi_steps *w,
+                             const double *beta, bool mirrors) {
+    const size_t m = w->size;
+    for (size_t i = 0; i < v->size; i++) {
+        const double *row = beta + i * m;
+        const bool is_at_rim = i < REACH || i + REACH >= v->size;
+        const size_t j = is_at_rim ? m : AKQI_PICK_ISA(akqi_grid_sums)->first_spike(row, m, m);
+        if (j < m) {
+            add_spike(search, v->x[i], w->x[j]);
+        } else if (!mirrors) {
+            akqi_seek_in_row(search, 1, m, w->x, v->x[i], row);
+        }
+        AKQI_TRY(is_at_rim ? seek_in_corners(search, v->x[i], w, row) : AKQ_OK);
+    }
+    return AKQ_OK;
+}
