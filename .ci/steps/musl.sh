@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# The suite on musl, a C library without libmvec and with maths functions of its own. This is
-# also gcc's build with warnings as errors.
+# The thinned suite on musl, a C library without libmvec and with maths functions of its own. This
+# is also gcc's build with warnings as errors.
 source "$(dirname "$0")/../step.sh"
 
 # Only these headers of the machine may be seen, lest glibc's be found beside them.
@@ -9,6 +9,7 @@ cp -p /usr/include/lapack*.h /usr/include/check*.h "$work/include"
 musl-gcc -O2 -fPIC -c tests/musl/glibc_names.c -o "$work/glibc_names.o"
 
 system=/usr/lib/x86_64-linux-gnu
+export AKQ_TEST_THIN=1
 build CC=musl-gcc LDFLAGS="-Wl,--no-undefined $work/glibc_names.o" \
     CPPFLAGS="-isystem $work/include" CFLAGS="-O2 -Werror" LIBRARY_WARNINGS=-Wconversion \
     LAPACK_CFLAGS= CHECK_CFLAGS= \

@@ -7,4 +7,5 @@ no_randomisation="setarch $(uname -m) --addr-no-randomize"
 $no_randomisation true || no_randomisation=
 
 export TSAN_OPTIONS=halt_on_error=1
-build CFLAGS="-O1 -g -fsanitize=thread" EMULATOR="$no_randomisation" SUITES=threads test
+build CFLAGS="-O1 -g1 -fsanitize=thread" EMULATOR="$no_randomisation" \
+    TEST_SOURCES=tests/robustness/test_threads.c SUITES=threads test

@@ -348,8 +348,8 @@ SUITE(moments, ON_EVERY_ISA) {
 }
 
 SUITE(moments_by_callback, ON_BEST_ISA) {
-    tcase_add_loop_test(tests, reference_values_by_callback, 0, COUNT(rows));
-    tcase_add_loop_test(tests, slow_tails_and_singular_diagonals, 0, 11);
+    add_long_loop(tests, reference_values_by_callback, 0, COUNT(rows));
+    add_long_loop(tests, slow_tails_and_singular_diagonals, 0, 11);
     tcase_add_loop_test(tests, divergence_is_never_a_number, 0, 12);
     tcase_add_test(tests, a_pole_that_rounding_blurs_keeps_a_true_error);
     tcase_add_loop_test(tests, failed_values_count_where_they_matter, 0, 2);
