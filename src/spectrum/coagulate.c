@@ -35,9 +35,8 @@ enum { MOST_TIMES = 100000, MOST_FAILED_GRIDS = 3 };
  * is wrong by up to twice that volume. Tuned on narrow modes and bins; the bound rests on it. */
 #define SPIKE_SAFETY 3.0
 
-/* What the cuts at both ends leave in a moment varies at random from grid to grid, so a difference
- * may miss it. In units of the level's tolerance; tuned on the property test, and part of the
- * bound. */
+/* What the cuts at both ends leave varies at random from grid to grid, so a difference may miss it.
+ * In units of the level's tolerance; tuned on the property test, and part of both bounds. */
 #define CUT_ERROR 3.0
 
 typedef struct solver {
@@ -108,6 +107,7 @@ static akqi_stepping plan_stepping(const solver *s) {
                                                          : 20,
                            .tolerance = tolerance,
                            .survivors = s->survivors,
+                           .most_neglected = fmax(s->rtol, AKQI_NEAR_ROUNDING),
                            .most_work =
                                (MOST_WORK - s->work) / (s->level.index == 0 ? 1 + WORK_GROWTH : 1)};
 }
@@ -120,13 +120,14 @@ static void replace_result(solver *s, size_t i, akq_spectrum *result, double neg
     s->later[i] = result;
     akqi_errors errors = akqi_bound_errors(&s->differences[i], descent_of(s));
     if (result->features.has_spike) {
-        errors.density = fmin(SPIKE_SAFETY * errors.density + 2 * akqi_unresolved_share(result), 2);
+        errors.density = SPIKE_SAFETY * errors.density + 2 * akqi_unresolved_share(result);
     } else {
         /* A norm cannot be small by chance, as the difference of a moment can. */
         errors.moments = fmax(errors.moments, errors.density);
     }
-    errors.moments += neglected + CUT_ERROR * s->level.tolerance;
-    result->errors = errors;
+    const double unseen = CUT_ERROR * s->level.tolerance + s->smoothness.overlooked;
+    result->errors =
+        (akqi_errors){errors.moments + neglected + unseen, fmin(errors.density + unseen, 2)};
 }
 
 static bool has_gelled(const akqi_progress *progress) {
@@ -269,7 +270,7 @@ static akq_status report_gelation(solver *s) {
 static akq_status conclude(solver *s) {
     /* Before a runaway, a result that has not settled is one that depends on the tail. */
     while (s->reached < s->n && s->gel.ending == AKQI_RAN_AWAY && s->reached > s->first &&
-           error_at(s, s->reached - 1) > fmax(s->rtol, 1e-10)) {
+           error_at(s, s->reached - 1) > fmax(s->rtol, AKQI_NEAR_ROUNDING)) {
         s->reached--;
         akq_spectrum_free(s->later[s->reached]);
         s->later[s->reached] = NULL;
@@ -284,7 +285,7 @@ static akq_status conclude(solver *s) {
     if (error_at(s, worst) > s->rtol) {
         return AKQI_FAIL(AKQ_ETOL, "the error is %.2g at t = %g, above rtol = %g: %s",
                          error_at(s, worst), s->t[worst], s->rtol,
-                         error_at(s, worst) < 1e-10 ? "rounding allows no better"
+                         error_at(s, worst) < AKQI_NEAR_ROUNDING ? "rounding allows no better"
                          : s->smoothness.is_rough || s->smoothness.is_kinked
                              ? "the kernel's kinks, jumps or noise need more nodes than the limit"
                              : "a finer grid would pass the limit on the work or on the sizes");

@@ -82,16 +82,16 @@ static akq_status nodes_moment(const akq_spectrum *s, double order, double *mome
     return isfinite(*moment) ? check_tail(s, order, whole) : AKQ_OK;
 }
 
-/* The integral of the interpolant from far below up to a position, which must not fall from one
- * call to the next. Over all positions it is the sum of the values. */
-typedef struct cumulative {
+/* Integrates the interpolant over one bin after another. Over all positions that gives the sum of
+ * the values. */
+typedef struct sweep {
     akqi_nodes values;
     akqi_cell_rule rule;
-    int node; /* how far `sum` has come */
-    long double sum;
-} cumulative;
+    int node;    /* at or below the last edge */
+    double part; /* the integral from there to that edge */
+} sweep;
 
-static double within_cell(const cumulative *c, double length) {
+static double within_cell(const sweep *c, double length) {
     double sum = 0;
     for (int k = 0; k < AKQI_CELL_POINTS; k++) {
         sum += c->rule.weight[k] * akqi_interpolate(&c->values, c->node + length * c->rule.node[k]);
@@ -99,54 +99,79 @@ static double within_cell(const cumulative *c, double length) {
     return length * sum;
 }
 
-static long double integrate_up_to(cumulative *c, double position) {
-    for (; c->node + 1 <= position; c->node++) {
-        c->sum += within_cell(c, 1);
+/* The integral from the last edge to the next. */
+static double sweep_to(sweep *c, double position) {
+    const double end = fmin(position, c->values.first + c->values.count + AKQI_REACH);
+    if (end <= c->node) {
+        return 0;
     }
-    return c->sum + within_cell(c, position - c->node);
+    long double sum = -c->part;
+    for (; c->node + 1 <= end; c->node++) {
+        sum += within_cell(c, 1);
+    }
+    c->part = end > c->node ? within_cell(c, end - c->node) : 0;
+    return (double)(sum + c->part);
 }
 
-/* The bins are differences of the cumulative, made monotone. Clipping each bin at 0 instead would
- * add the ripple's whole size to their sum. */
-static void fill_bins(const akq_spectrum *s, cumulative *c, size_t bins, const double *edge,
-                      double whole, double *content) {
-    long double passed = 0;
-    for (size_t i = 0; i <= bins; i++) {
-        const double position = position_of(&s->grid, edge[i]);
-        long double below = 0;
-        if (position >= s->first + (int)s->count + AKQI_REACH) {
-            below = 1;
-        } else if (edge[i] > s->features.least_volume && position > c->node) {
-            below = integrate_up_to(c, position);
+/* Sets negative bins to 0, and keeps the sum: the nearest bins on both sides that make up for them
+ * are scaled down by one factor. So a peak's ripple is taken from that peak, and not from a distant
+ * mode, which may hold far less than the ripple does. */
+static void cancel_ripple(size_t n, double *part) {
+    for (size_t i = 0; i < n; i++) {
+        size_t from = i;
+        size_t to = i;
+        double deficit = 0;
+        double stock = 0;
+        for (; to < n && part[to] < 0; to++) {
+            deficit -= part[to];
         }
-        below = fminl(fmaxl(below, passed), 1);
-        if (i > 0) {
-            content[i - 1] = (double)((below - passed) * fmax(whole, 0));
+        while (stock < deficit && (from > 0 || to < n)) {
+            stock += from > 0 ? part[--from] : 0;
+            const double next = to < n ? part[to++] : 0;
+            stock += fmax(next, 0);
+            deficit += fmax(-next, 0);
         }
-        passed = below;
+        for (size_t k = from; k < to; k++) {
+            part[k] = part[k] > 0 && stock > deficit ? part[k] * (1 - deficit / stock) : 0;
+        }
     }
+}
+
+/* The shares of the bins, between those of all that is below and all that is above. */
+static void find_parts(const akq_spectrum *s, sweep *c, size_t bins, const double *edge,
+                       double *part) {
+    for (size_t i = 0; i <= bins; i++) {
+        const bool is_empty = edge[i] <= s->features.least_volume;
+        part[i] = is_empty ? 0 : sweep_to(c, position_of(&s->grid, edge[i]));
+    }
+    part[bins + 1] = sweep_to(c, INFINITY);
+    cancel_ripple(bins + 2, part);
 }
 
 static akq_status nodes_bins(const akq_spectrum *s, size_t bins, const double *edge, double order,
                              double *content) {
     const akqi_nodes nodes = akqi_nodes_of(s);
-    cumulative c = {nodes, .node = s->first - AKQI_REACH};
-    AKQI_TRY(akqi_make_cell_rule(&c.rule));
-    c.values.share = malloc(s->count * sizeof(double));
-    if (c.values.share == NULL) {
-        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu nodes", s->count);
-    }
     const long double sum = akqi_nodes_moment(&nodes, order);
+    const double whole = (double)(sum * moment_unit(s, order));
+    if (!isfinite(whole)) {
+        return AKQI_FAIL(AKQ_ERANGE, "the moment of order %g does not fit a double", order);
+    }
+    sweep c = {nodes, .node = s->first - AKQI_REACH};
+    AKQI_TRY(akqi_make_cell_rule(&c.rule));
+    c.values.share = calloc(s->count + bins + 2, sizeof(double));
+    if (c.values.share == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu bins", bins);
+    }
     const long double slope = ((long double)order - 1) * s->grid.step;
     for (int k = 0; k < nodes.count; k++) {
         c.values.share[k] = (double)(nodes.share[k] * expl(slope * (s->first + k)) / sum);
     }
-    const double whole = (double)(sum * moment_unit(s, order));
-    fill_bins(s, &c, bins, edge, whole, content);
-    free(c.values.share);
-    if (!isfinite(whole)) {
-        return AKQI_FAIL(AKQ_ERANGE, "the moment of order %g does not fit a double", order);
+    double *part = c.values.share + s->count;
+    find_parts(s, &c, bins, edge, part);
+    for (size_t i = 0; i < bins; i++) {
+        content[i] = part[i + 1] * fmax(whole, 0);
     }
+    free(c.values.share);
     return check_tail(s, order, sum);
 }
 

@@ -93,7 +93,7 @@ akqi_errors akqi_bound_errors(const akqi_differences *differences, akqi_descent 
 
 bool akqi_has_stalled(akqi_stall *stall, double error) {
     const bool is_better = stall->best == 0 || error < stall->best / REFINEMENT;
-    stall->levels = is_better || error > 1e-10 ? 0 : stall->levels + 1;
+    stall->levels = is_better || error > AKQI_NEAR_ROUNDING ? 0 : stall->levels + 1;
     stall->best = is_better ? error : stall->best;
     return stall->levels >= 2 || error < 3 * ROUNDING_ERROR;
 }

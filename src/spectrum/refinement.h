@@ -43,6 +43,9 @@ typedef enum akqi_descent {
 /* The bounds for the last of those levels; infinity and 2 if there are too few. */
 akqi_errors akqi_bound_errors(const akqi_differences *differences, akqi_descent descent);
 
+/* An error below this may be due to rounding. */
+#define AKQI_NEAR_ROUNDING 1e-10
+
 /* Notices that rounding keeps finer grids from doing better. Begins as zeros. */
 typedef struct akqi_stall {
     double best;

@@ -79,8 +79,16 @@ static akq_status locate_jump(survey *s, const line *l, int centre) {
     return AKQ_OK;
 }
 
+/* Whether a kink or a jump of this relative size is more than slight. A slight one is noted. */
+static bool matters(survey *s, double size) {
+    if (size > ROUNDING && size <= s->slight) {
+        s->found->overlooked = fmax(s->found->overlooked, size);
+    }
+    return size > s->slight;
+}
+
 static akq_status scan(survey *s, const line *l) {
-    double worst = s->slight;
+    double worst = 0;
     int centre = 0;
     for (int first = 0; first + DIFFERENCE < l->count; first += PIECE - DIFFERENCE) {
         const int count = l->count - first < PIECE ? l->count - first : PIECE;
@@ -94,8 +102,11 @@ static akq_status scan(survey *s, const line *l) {
             }
         }
     }
-    s->found->is_rough = s->found->is_rough || centre > 0;
-    return centre > 0 && l->w_step == 0 ? locate_jump(s, l, centre) : AKQ_OK;
+    if (!matters(s, worst)) {
+        return AKQ_OK;
+    }
+    s->found->is_rough = true;
+    return l->w_step == 0 ? locate_jump(s, l, centre) : AKQ_OK;
 }
 
 static akq_status look_at_diagonal(survey *s, akqi_interval x) {
@@ -108,7 +119,8 @@ static akq_status look_at_diagonal(survey *s, akqi_interval x) {
     }
     for (int k = 0; k < DIAGONAL_POINTS; k++) {
         const double slope = (4 * beta[1][k] - 3 * beta[0][k] - beta[2][k]) / (2 * DIAGONAL_OFFSET);
-        if (fabs(slope) > fmax(s->slight, 10 * ROUNDING) * (fabs(beta[0][k]) + fabs(beta[3][k]))) {
+        const double size = fabs(beta[0][k]) + fabs(beta[3][k]);
+        if (fabs(slope) > 10 * ROUNDING * size && matters(s, fabs(slope) / size)) {
             s->found->is_kinked = true;
         }
     }

@@ -7,9 +7,10 @@
 #include "distribution/distribution.h"
 
 typedef struct akqi_smoothness {
-    bool is_kinked; /* on the diagonal */
-    bool is_rough;  /* it has a kink, a jump or noise elsewhere */
-    double jump;    /* the volume at which it jumps the most; 0 for none */
+    bool is_kinked;    /* on the diagonal */
+    bool is_rough;     /* it has a kink, a jump or noise elsewhere */
+    double jump;       /* the volume at which it jumps the most; 0 for none */
+    double overlooked; /* the size of the largest kink or jump that is too slight to count */
     size_t evals;
 } akqi_smoothness;
 

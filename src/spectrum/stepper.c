@@ -87,6 +87,9 @@ static akq_status deposit_start(akqi_stepper *s) {
     if (from < s->least_allowed) {
         s->neglected = (double)fabsl(s->start_number * s->time_scale / start->number - 1);
     }
+    if (akqi_stepper_neglected(s) > plan->most_neglected) {
+        s->ending = AKQI_OUT_OF_RANGE;
+    }
     return AKQ_OK;
 }
 

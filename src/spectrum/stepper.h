@@ -14,7 +14,8 @@ typedef struct akqi_stepping {
     /* M0 at the last time, as far as it is known, over the start's. Small particles that outlast
      * the others are cut off by their share of this. 1 if there are none. */
     double survivors;
-    double most_work; /* in pairs of nodes */
+    double most_neglected; /* beyond this, akqi_stepper_neglected() puts the start out of range */
+    double most_work;      /* in pairs of nodes */
 } akqi_stepping;
 
 /* Why a stepper stopped. None sets a message, since another grid may yet succeed. */

@@ -95,6 +95,71 @@ START_TEST(bins_of_a_result) {
 }
 END_TEST
 
+/* The ripple of one size holds far more particles than the wide mode above or below it. */
+START_TEST(a_spike_leaves_the_bins_of_a_sparse_mode_alone) {
+    enum { BINS = 400 };
+    const double u = _i == 0 ? 1e6 : 1e-6;
+    const akq_dist modes[] = {lognormal_of_volume(1, 1), akq_exponential(u)};
+    akq_kernel *kernel = named_kernel("constant");
+    akq_spectrum *start = NULL;
+    ASSERT_OK(akq_spectrum_new(2, modes, (double[]){1, 1e-3}, &start));
+    akq_spectrum *later = coagulated(kernel, start, 1e-9, 1e-6);
+    double edge[BINS + 1];
+    double content[BINS];
+    for (int i = 0; i <= BINS; i++) {
+        edge[i] = pow(10, (i - 200) / 25.0);
+    }
+    ASSERT_OK(akq_spectrum_bins(later, BINS, edge, 0, content));
+    double sum = 0;
+    for (int i = 0; i < BINS; i++) {
+        ck_assert(content[i] >= 0);
+        sum += content[i];
+        if (edge[i] > u / 10 && edge[i] < 3 * u) {
+            ASSERT_CLOSE(content[i], 1e-3 * (exp(-edge[i] / u) - exp(-edge[i + 1] / u)), 1e-3);
+        }
+    }
+    ASSERT_CLOSE(sum, 1 + 1e-3 * exp(-edge[0] / u), 1e-6);
+    free_all(2, (akq_spectrum *[]){start, later});
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+/* Two grids resolve this start to rounding, and what is left is the same on both. */
+START_TEST(the_density_bound_covers_the_cuts) {
+    enum { BINS = 400 };
+    akq_kernel *kernel = named_kernel("constant");
+    akq_spectrum *start = one_mode(lognormal_of_volume(1, 2), 1);
+    akq_spectrum *s[] = {coagulated(kernel, start, 1e-3, 1e-6),
+                         coagulated(kernel, start, 1e-3, 1e-12), start};
+    double edge[BINS + 1];
+    double content[2][BINS];
+    for (int i = 0; i <= BINS; i++) {
+        edge[i] = 1e-12 * pow(1.2, i);
+    }
+    ASSERT_OK(akq_spectrum_bins(s[0], BINS, edge, 1, content[0]));
+    ASSERT_OK(akq_spectrum_bins(s[1], BINS, edge, 1, content[1]));
+    double error = 0;
+    for (int i = 0; i < BINS; i++) {
+        error += fabs(content[0][i] - content[1][i]) / moment_of(start, 1);
+    }
+    ASSERT_THAT(error <= density_error(s[0]) + density_error(s[1]), "an error of %g", error);
+    free_all(3, s);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+START_TEST(a_start_with_particles_below_every_grid_is_refused) {
+    akq_kernel *kernel = named_kernel("constant");
+    akq_spectrum *start = NULL;
+    akq_spectrum *later = NULL;
+    ASSERT_OK(akq_spectrum_new_binned(1, (double[]){1e-100, 1e100}, (double[]){1}, &start));
+    ASSERT_FAILS(akq_coagulate(kernel, start, 1, (double[]){1}, 1e-3, &later), AKQ_ERANGE,
+                 "ended at t = 0");
+    akq_spectrum_free(start);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 START_TEST(a_moment_that_rests_on_the_cut_is_no_success) {
     akq_kernel *kernel = named_kernel("constant");
     akq_spectrum *start = one_mode(akq_exponential(1), 1);
@@ -235,12 +300,15 @@ SUITE(coagulate, ON_BEST_ISA) {
     add_long_loop(tests, closed_forms, 0, is_thinned() ? 18 : 27);
     add_long_loop(tests, the_density_bound_holds_after_a_narrow_start, 0, 6);
     tcase_add_loop_test(tests, bins_of_a_result, 0, 2);
+    tcase_add_loop_test(tests, a_spike_leaves_the_bins_of_a_sparse_mode_alone, 0, 2);
+    tcase_add_test(tests, a_start_with_particles_below_every_grid_is_refused);
     tcase_add_test(tests, a_moment_that_rests_on_the_cut_is_no_success);
     add_long_loop(tests, fuchs_over_a_day, 0, 2);
     tcase_add_test(tests, times_may_be_zero_or_repeat);
     tcase_add_test(tests, a_tolerance_out_of_reach_leaves_every_result);
     if (!is_thinned()) {
         tcase_add_test(tests, small_particles_that_outlast_the_rest_are_kept);
+        tcase_add_test(tests, the_density_bound_covers_the_cuts);
         tcase_add_test(tests, refusals);
     }
 }

@@ -40,8 +40,10 @@ static double rough(double v, double w, void *data) {
         return 0.2 + (larger - smaller) / (v + w);
     case 4:
         return larger < 2.3 * smaller ? 1 : 2;
-    default:
+    case 5:
         return smaller < 1.5 ? 1 : 0;
+    default:
+        return larger < 1.05 ? 1 : 1 + 2.5e-5;
     }
 }
 
@@ -92,6 +94,23 @@ START_TEST(one_or_two_sizes_follow_the_discrete_equation) {
         }
         ASSERT_CLOSE(moment_of(later, halves / 2.0), truth, moments_error(later) + 1e-5);
     }
+    free_all(2, (akq_spectrum *[]){start, later});
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+START_TEST(a_jump_too_slight_for_rtol_is_within_the_bound) {
+    int kind = 6;
+    double number[SIZES] = {0, 1};
+    akq_kernel *kernel = callback_kernel(rough, &kind);
+    akq_spectrum *start = one_mode(lognormal_of_volume(1, 1 + 1e-7), 1);
+    akq_spectrum *later = coagulated(kernel, start, 0.5, 1e-3);
+    solve_discrete(kind, 0.5, number);
+    double second_moment = 0;
+    for (int i = 1; i < SIZES; i++) {
+        second_moment += number[i] * i * i;
+    }
+    ASSERT_CLOSE(moment_of(later, 2), second_moment, moments_error(later));
     free_all(2, (akq_spectrum *[]){start, later});
     akq_kernel_free(kernel);
 }
@@ -168,6 +187,7 @@ SUITE(rough_kernels, ON_BEST_ISA) {
     if (!is_thinned()) {
         tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 0, 2);
         tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 3, 12);
+        tcase_add_test(tests, a_jump_too_slight_for_rtol_is_within_the_bound);
         tcase_add_test(tests, an_undeclared_kink_on_the_diagonal);
         tcase_add_loop_test(tests, long_kernel_at_half_an_hour, 0, 2);
         tcase_add_test(tests, hall_kernel_over_an_hour);
