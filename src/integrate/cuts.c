@@ -12,28 +12,18 @@ enum { RING_POINTS = 2 * (FIRST_RING_POINTS + SECOND_RING_POINTS) };
  * is nearer to it than this changes nothing. */
 #define DIAGONAL_MARGIN 1e-6
 
+/* An edge is compared with its mirror image within this factor of the centre. */
+#define IMAGE_SPAN 1e3
+
 static int compare_doubles(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static bool has_mirror_image(akqi_edge_line line, double centre) {
-    static const double factors[][2] = {{0.83, 1.9}, {0.07, 1.2}, {4.3, 0.31}};
-    bool differs = false;
-    for (size_t i = 0; i < sizeof factors / sizeof factors[0]; i++) {
-        line.fixed = factors[i][0] * centre;
-        const double side = akqi_side_at(&line, factors[i][1] * centre);
-        line.varies_w = !line.varies_w;
-        differs |= fabs(fabs(akqi_side_at(&line, factors[i][1] * centre)) - fabs(side)) >
-                   1e-9 * fabs(side);
-    }
-    return differs;
-}
-
 static void list_edges(akqi_cutter *cutter, bool varies_w, bool with_images) {
     for (size_t i = 0; i < cutter->breaks->edge_count; i++) {
-        const akqi_edge_line line = {cutter->breaks, i, varies_w, 0};
-        cutter->edges[cutter->edge_count++] = line;
-        if (with_images && has_mirror_image(line, cutter->centre)) {
+        cutter->edges[cutter->edge_count++] = (akqi_edge_line){cutter->breaks, i, varies_w, 0};
+        if (with_images && akqi_has_mirror_image(cutter->breaks, i, cutter->centre / IMAGE_SPAN,
+                                                 cutter->centre * IMAGE_SPAN)) {
             cutter->edges[cutter->edge_count++] = (akqi_edge_line){cutter->breaks, i, !varies_w, 0};
         }
     }

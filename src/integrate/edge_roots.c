@@ -9,6 +9,9 @@
 /* The two sides of a cut are so close that either may seem the nearer to 0. */
 #define TIE (1 + 1e-9)
 
+/* Two values of an edge's function that are this close differ by its roundings. */
+#define SAME_SIDE 1e-9
+
 typedef struct point {
     double volume, side;
 } point;
@@ -23,6 +26,26 @@ double akqi_side_at(const akqi_edge_line *line, double volume) {
     double side = 0;
     sides_at(line, 1, &line->fixed, &volume, &side);
     return side;
+}
+
+/* The pairs are fractions of the way in the logarithm. They are arbitrary, but lie near the
+ * diagonal as well as far from it. A function that only changes its sign has the same curve. */
+bool akqi_has_mirror_image(const akqi_breaks *breaks, size_t edge, double least, double most) {
+    static const double places[][2] = {{0, 1}, {0.49, 0.55}, {0.31, 0.52}, {0.61, 0.97}};
+    const double span = log(most) - log(least);
+    bool differs = false;
+    for (size_t i = 0; i < sizeof places / sizeof places[0]; i++) {
+        double pair[2];
+        for (size_t k = 0; k < 2; k++) {
+            pair[k] = fmin(fmax(exp(log(least) + places[i][k] * span), least), most);
+        }
+        double side[2];
+        akqi_edge_side(breaks, edge, 2, pair, (double[]){pair[1], pair[0]}, side);
+        differs |=
+            fabs(fabs(side[0]) - fabs(side[1])) > SAME_SIDE * fmin(fabs(side[0]), fabs(side[1])) ||
+            !isnan(side[0]) != !isnan(side[1]);
+    }
+    return differs;
 }
 
 static double middle_of(double a, double b) {

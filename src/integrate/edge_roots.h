@@ -29,6 +29,10 @@ typedef struct akqi_roots {
 
 double akqi_side_at(const akqi_edge_line *line, double volume);
 
+/* Whether the edge's mirror image in the diagonal is another curve, to judge by a few pairs of
+ * volumes from `least` to `most`. */
+bool akqi_has_mirror_image(const akqi_breaks *breaks, size_t edge, double least, double most);
+
 /* Scans n ascending volumes. It finds a root wherever the sign changes between two of them, and two
  * wherever the function dips through 0 near one that is closer to 0 than both its neighbours. */
 void akqi_find_roots(const akqi_edge_line *line, size_t n, const double *volume, akqi_roots *roots);

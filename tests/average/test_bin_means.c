@@ -209,6 +209,61 @@ START_TEST(a_table_that_declares_nothing_is_met) {
 }
 END_TEST
 
+/* With x = ln v and y = ln w on the unit square, each of these has a factor that vanishes on a
+ * line, and a jump at the distance *gap from it. */
+static double settling_beyond_gap(double v, double w, void *gap) {
+    const double distance = fabs(log(v / w));
+    return 1 + (distance > *(double *)gap ? distance : 0);
+}
+
+static double ramp_beyond_gap(double v, double w, void *gap) {
+    return log(v) + log(w) > *(double *)gap ? log(v) : 0;
+}
+
+START_TEST(a_jump_is_met_beside_a_zero_of_its_factor) {
+    double gap = (const double[]){6e-3, 2e-3, 3e-4}[_i];
+    const double cube = gap * gap * gap;
+    const double edge[] = {1, exp(1), exp(2)};
+    double beta[4];
+    akq_kernel *kernel = callback_kernel(settling_beyond_gap, &gap);
+    ASSERT_OK(akq_bin_means(kernel, 2, edge, 2, edge, 1e-10, beta));
+    ASSERT_CLOSE(beta[0], 4.0 / 3 - gap * gap + 2 * cube / 3, 1e-10);
+    ASSERT_CLOSE(beta[1], 2 - cube / 3, 1e-10);
+    akq_kernel_free(kernel);
+
+    kernel = callback_kernel(ramp_beyond_gap, &gap);
+    gap += 1;
+    ASSERT_OK(akq_bin_means(kernel, 1, edge, 1, edge + 1, 1e-10, beta));
+    ASSERT_CLOSE(beta[0], 0.5 - cube / 6, 1e-10);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
+/* The efficiency rises fourfold in the wake of a drop of nearly the same size. */
+static double with_wake(double v, double w) {
+    const double large = cbrt(fmax(v, w));
+    const double small = cbrt(fmin(v, w));
+    return pow(large + small, 3) * (large - small) * (1 + 100 * fmax(small / large - 0.97, 0));
+}
+
+START_TEST(a_ridge_that_fades_is_followed_once) {
+    double edge[5];
+    double beta[2][16];
+    fill_edges(4, 1, 2, edge);
+    counted wake = {with_wake, edge[0], edge[4], 0};
+    akq_kernel *kernel = callback_kernel(count_value, &wake);
+    ASSERT_OK(akq_kernel_declare_symmetric(kernel));
+    ASSERT_OK(akq_bin_means(kernel, 4, edge, 4, edge, 1e-6, beta[0]));
+    ck_assert_uint_lt(wake.evals, 1000000);
+    ASSERT_OK(akq_kernel_declare_ratio_break(kernel, pow(0.97, 3)));
+    ASSERT_OK(akq_bin_means(kernel, 4, edge, 4, edge, 1e-8, beta[1]));
+    for (size_t k = 0; k < COUNT(beta[0]); k++) {
+        ASSERT_CLOSE(beta[0][k], beta[1][k], 1e-6);
+    }
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 typedef struct stripe {
     double centre;
     size_t hits;
@@ -365,6 +420,8 @@ SUITE(bin_means_adaptive, ON_BEST_ISA) {
     if (!is_thinned()) {
         tcase_add_test(tests, a_table_that_declares_nothing_is_met);
     }
+    add_long_loop(tests, a_jump_is_met_beside_a_zero_of_its_factor, 0, 3);
+    tcase_add_test(tests, a_ridge_that_fades_is_followed_once);
     tcase_add_test(tests, a_stripe_along_an_axis_is_followed_from_whichever_sample_met_it);
     add_long_loop(tests, ratio_breaks_or_edges_bound_a_band_that_no_node_meets, 0, 2);
     tcase_add_test(tests, a_range_is_kept);

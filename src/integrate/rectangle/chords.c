@@ -46,9 +46,7 @@ double akqi_rect_chord_crossing(const akqi_rect_chord *chord, size_t along, doub
 
 akq_status akqi_rect_cut_in_cell(const akqi_rect_chords *chords, size_t axis, double place,
                                  akqi_rect_list *cuts) {
-    const double *edge = chords->edge[axis];
-    const double volume = isnan(place) ? 0 : exp(place);
-    return volume > edge[0] && volume < edge[1] ? akqi_rect_append(cuts, 1, &volume) : AKQ_OK;
+    return isnan(place) ? AKQ_OK : akqi_rect_append_within(cuts, chords->edge[axis], exp(place));
 }
 
 akq_status akqi_rect_ridge_cuts(const akqi_rect_chords *chords, akqi_rect_line line,
@@ -85,8 +83,7 @@ static void reopen_cells(akqi_rect_matrix *matrix, const akqi_rect_chord *chord)
     }
     for (size_t i = first[0]; i <= last[0]; i++) {
         for (size_t j = first[1]; j <= last[1]; j++) {
-            matrix->needs[akqi_rect_entry(matrix, i, j)] |= AKQI_RECT_UNFINISHED;
-            matrix->error[akqi_rect_entry(matrix, i, j)] = INFINITY;
+            akqi_rect_reopen(matrix, i, j);
         }
     }
 }

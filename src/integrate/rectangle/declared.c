@@ -1,7 +1,7 @@
 /* The crossings of edges are found from their functions alone, without kernel values.
  *
  * 1. On a line, seek each edge's roots from the line rule's nodes, between each two of the other
- * cuts.
+ *    cuts.
  * 2. Across the lines of a cell, compare how the roots lie among each other and the other cuts, and
  *    bisect wherever that pattern changes. */
 #include "integrate/rectangle/declared.h"
@@ -52,10 +52,6 @@ akq_status akqi_rect_segment_cuts(const akqi_rect_axis *axis, size_t bin, akqi_r
     return akqi_rect_append(cuts, axis->first[bin + 1] - first + 1, axis->end.item + first);
 }
 
-static akq_status cut_within(const double edge[2], double volume, akqi_rect_list *cuts) {
-    return volume > edge[0] && volume < edge[1] ? akqi_rect_append(cuts, 1, &volume) : AKQ_OK;
-}
-
 akq_status akqi_rect_declared_cuts(const akqi_rect_matrix *matrix, akqi_rect_line line, size_t bin,
                                    akqi_rect_list *cuts, uint64_t *pattern) {
     const akqi_breaks *breaks = &matrix->breaks;
@@ -63,10 +59,10 @@ akq_status akqi_rect_declared_cuts(const akqi_rect_matrix *matrix, akqi_rect_lin
     cuts->count = 0;
     *pattern = 1;
     AKQI_TRY(akqi_rect_segment_cuts(&matrix->axis[line.along], bin, cuts));
-    AKQI_TRY(cut_within(edge, line.held, cuts));
+    AKQI_TRY(akqi_rect_append_within(cuts, edge, line.held));
     for (size_t k = 0; k < breaks->ratio_count; k++) {
-        AKQI_TRY(cut_within(edge, line.held * breaks->ratio[k], cuts));
-        AKQI_TRY(cut_within(edge, line.held / breaks->ratio[k], cuts));
+        AKQI_TRY(akqi_rect_append_within(cuts, edge, line.held * breaks->ratio[k]));
+        AKQI_TRY(akqi_rect_append_within(cuts, edge, line.held / breaks->ratio[k]));
     }
     if (breaks->edge_count == 0) {
         return AKQ_OK;

@@ -6,7 +6,8 @@
  *    then the end of two new panels, so that a thin region which it has met is never lost again.
  * 4. Repeat from 2 until the error is within the tolerance.
  *
- * Only NOISE enters the error. The other constants were tuned for cost, on bands and tables. */
+ * Of the constants here only NOISE enters the error. The others were tuned for cost, on bands and
+ * tables. */
 #include "integrate/rectangle/interval.h"
 
 #include <stdlib.h>
@@ -50,6 +51,14 @@ static akq_status sample(integration *job, size_t n, const double *volume,
     return job->f->sample(job->f->context, n, volume, samples);
 }
 
+/* That of the lower end (side 0) or the upper. */
+static double end_doubt(const integration *job, const akqi_rect_panel *panel, size_t side) {
+    const akqi_rect_rule *rule = job->f->rule;
+    const akqi_rect_mean *pair = panel->sample + side * (rule->size - 2);
+    return job->f->doubts_ends ? akqi_rect_end_doubt(rule, pair[side].value, pair[1 - side].value)
+                               : 0;
+}
+
 static void apply_rule(const integration *job, akqi_rect_panel *panel) {
     const akqi_rect_rule *rule = job->f->rule;
     akqi_rect_mean mean = {0, 0, 0};
@@ -60,7 +69,8 @@ static void apply_rule(const integration *job, akqi_rect_panel *panel) {
             null[k] += rule->null[k][i] * panel->sample[i].value;
         }
     }
-    const double error = fabs(null[0]) + fabs(null[1]) + fabs(null[2]);
+    const double error = fabs(null[0]) + fabs(null[1]) + fabs(null[2]) + end_doubt(job, panel, 0) +
+                         end_doubt(job, panel, 1);
     const double width = akqi_rect_width(panel->from, panel->to);
     panel->is_final = !(error > 2 * mean.error + NOISE * mean.magnitude + DBL_MIN / 8) ||
                       width < 4 * AKQI_RECT_INSET || isinf(error);
@@ -213,6 +223,8 @@ static akq_status find_splits(integration *job, const akqi_rect_panel *panel, sp
     }
     bool chosen[NODES] = {false};
     choose_nodes(rule, slope, least, chosen);
+    chosen[1] |= end_doubt(job, panel, 0) > 0;
+    chosen[rule->size - 2] |= end_doubt(job, panel, 1) > 0;
     chosen[rule->size - 1] = true;
     splits[0] = between(panel, 0, 0);
     *count = 1;

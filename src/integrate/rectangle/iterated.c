@@ -1,17 +1,18 @@
 /* An adaptive mean of adaptive means along lines. It applies to any cell, at 5 to 1000 times the
  * cost of the product rule.
  *
- * 1. Cut each line at the diagonal, at the declared curves and at the ridges.
- * 2. Cut the outer integral wherever one of those, or a jump, crosses a side of the cell or a
- * break; where an edge turns back or meets another curve; and where a ridge stops.
+ * 1. Cut each line at and beside the diagonal, at the declared curves and at the ridges.
+ * 2. Cut the outer integral wherever one of those curves, or a jump, crosses a side of the cell or
+ *    a break; where an edge turns back or meets another curve; and where a ridge stops.
  * 3. Integrate. For a callback, a narrow peak on any line, or in the outer integrand, starts a new
- * ridge.
+ *    ridge.
  * 4. If there were jumps that nothing declared, integrate in the other order too. Its lines meet
- * the tips that the first could not, and the two results must agree. */
+ *    the tips that the first could not, and the two results must agree. */
 #include "integrate/rectangle/iterated.h"
 
 #include "core/status.h"
 #include "integrate/rectangle/declared.h"
+#include "integrate/rectangle/diagonal.h"
 
 /* The parts of the tolerance that a line and the whole aim at. The outer integral adds the errors
  * that its lines really have, so no bound rests on these. */
@@ -56,7 +57,9 @@ static akq_status integrate_line(iteration *it, akqi_rect_line line) {
     const akqi_rect_integrand f = {.rule = &it->matrix->line_rule,
                                    .rtol = INNER_PART * it->rtol,
                                    .most_samples =
-                                       it->line_samples < most ? it->line_samples : most};
+                                       it->line_samples < most ? it->line_samples : most,
+                                   .doubts_ends = it->matrix->has_callback};
+    AKQI_TRY(akqi_rect_graded_cuts(it->matrix, line, it->cell[line.along], 0, &mesh->cuts));
     AKQI_TRY(akqi_rect_integrate_line(it->matrix, line, f, mesh));
     it->has_jumps |= mesh->jumps.count > 0;
     it->is_cut_short |= mesh->is_cut_short;
@@ -101,6 +104,10 @@ static akq_status cut_outer(iteration *it) {
     for (size_t side = 0; side < 2; side++) {
         const double held = akqi_rect_inset(edge[side], edge[1 - side]);
         AKQI_TRY(cut_outer_along(it, held, it->matrix->has_callback));
+        /* From further away than their own length, the inner lines are as a point. */
+        AKQI_TRY(akqi_rect_graded_cuts(it->matrix, (akqi_rect_line){1 - it->along, held},
+                                       it->cell[1 - it->along],
+                                       akqi_rect_width(edge[0], edge[1]) / 4, cuts));
     }
     for (size_t k = akqi_rect_rank(breaks->volume_count, breaks->volume, edge[0]);
          k < breaks->volume_count && breaks->volume[k] < edge[1]; k++) {

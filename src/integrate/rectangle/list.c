@@ -14,6 +14,10 @@ akq_status akqi_rect_append(akqi_rect_list *list, size_t count, const double *it
     return AKQ_OK;
 }
 
+akq_status akqi_rect_append_within(akqi_rect_list *list, const double limit[2], double x) {
+    return x > limit[0] && x < limit[1] ? akqi_rect_append(list, 1, &x) : AKQ_OK;
+}
+
 /* Shell's sort, since most lists hold a few numbers and qsort may allocate. */
 void akqi_rect_sort(akqi_rect_list *list) {
     double *item = list->item;

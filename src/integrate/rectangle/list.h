@@ -13,6 +13,9 @@ typedef struct akqi_rect_list {
 
 akq_status akqi_rect_append(akqi_rect_list *list, size_t count, const double *items);
 
+/* Appends a number if it lies strictly between two others. */
+akq_status akqi_rect_append_within(akqi_rect_list *list, const double limit[2], double x);
+
 void akqi_rect_sort(akqi_rect_list *list);
 
 /* How many of some ascending numbers are at most x. */

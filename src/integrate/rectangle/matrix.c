@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "core/status.h"
+#include "integrate/edge_roots.h"
 #include "kernel/kernel.h"
 
 /* A segment is at most WIDEST_SEGMENT wide in the logarithm, unless the axis would then have more
@@ -24,9 +25,6 @@ enum { LEAST_CALLBACK_NODES = 6 };
 /* The adaptive lines have this many nodes more than the product rule, so that a smooth cell which
  * narrowly failed passes at once, and at least LEAST_LINE_NODES. */
 enum { EXTRA_LINE_NODES = 2, LEAST_LINE_NODES = 8 };
-
-/* Two values of an edge's function that are this close differ by its roundings. */
-#define SAME_SIDE 1e-9
 
 static double widest_segment(const akqi_rect_matrix *matrix, akqi_rect_bins bins) {
     const double span = akqi_rect_width(bins.edge[0], bins.edge[bins.count]);
@@ -107,34 +105,19 @@ static akq_status choose_rules(akqi_rect_matrix *matrix) {
                                AKQI_RECT_NULL_RULES, &matrix->line_rule);
 }
 
-/* Whether an edge's function changes its size with the volumes swapped, at the ends of a few
- * segments. */
-static bool differs_from_image(const akqi_rect_matrix *matrix, size_t edge) {
-    enum { PAIRS = 3 };
-    const akqi_rect_list *v = &matrix->axis[0].end;
-    const akqi_rect_list *w = &matrix->axis[1].end;
-    const double first[PAIRS] = {v->item[0], v->item[v->count / 3], v->item[v->count - 1]};
-    const double second[PAIRS] = {w->item[w->count / 2], w->item[w->count - 1], w->item[0]};
-    double side[2][PAIRS];
-    akqi_edge_side(&matrix->breaks, edge, PAIRS, first, second, side[0]);
-    akqi_edge_side(&matrix->breaks, edge, PAIRS, second, first, side[1]);
-    bool differs = false;
-    for (size_t i = 0; i < PAIRS; i++) {
-        differs |= fabs(fabs(side[0][i]) - fabs(side[1][i])) > SAME_SIDE * fabs(side[0][i]);
-    }
-    return differs;
-}
-
 /* A symmetric callback needs to declare an edge on one side of the diagonal only. */
 static akq_status list_edges(akqi_rect_matrix *matrix) {
     const size_t count = matrix->breaks.edge_count;
     const bool has_images = matrix->has_callback && akqi_kernel_traits(matrix->kernel)->symmetric;
+    const akqi_rect_axis *axis = matrix->axis;
+    const double least = fmin(axis[0].edge[0], axis[1].edge[0]);
+    const double most = fmax(axis[0].edge[axis[0].bins], axis[1].edge[axis[1].bins]);
     if (count > 0 && (matrix->edges = malloc(2 * count * sizeof *matrix->edges)) == NULL) {
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu edges", count);
     }
     for (size_t index = 0; index < count; index++) {
         matrix->edges[matrix->edge_count++] = (akqi_rect_edge){index, false};
-        if (has_images && differs_from_image(matrix, index)) {
+        if (has_images && akqi_has_mirror_image(&matrix->breaks, index, least, most)) {
             matrix->edges[matrix->edge_count++] = (akqi_rect_edge){index, true};
         }
     }

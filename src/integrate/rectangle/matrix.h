@@ -35,7 +35,8 @@ typedef struct akqi_rect_matrix {
     akqi_rect_edge *edges;
     size_t edge_count;
     bool has_callback, mirrored;
-    double rtol; /* what is aimed at */
+    bool is_graded; /* lines have the cuts of diagonal.h */
+    double rtol;    /* what is aimed at */
     akqi_rect_axis axis[2];
     double widest; /* of all segments, in the logarithm */
     akqi_rect_rule product_rule, line_rule;
@@ -56,6 +57,12 @@ typedef struct akqi_rect_line {
 static inline size_t akqi_rect_entry(const akqi_rect_matrix *matrix, size_t i, size_t j) {
     const size_t columns = matrix->axis[1].bins;
     return matrix->mirrored && j < i ? j * columns + i : i * columns + j;
+}
+
+/* Makes a cell unfinished, and its error unknown. */
+static inline void akqi_rect_reopen(akqi_rect_matrix *matrix, size_t i, size_t j) {
+    matrix->needs[akqi_rect_entry(matrix, i, j)] |= AKQI_RECT_UNFINISHED;
+    matrix->error[akqi_rect_entry(matrix, i, j)] = INFINITY;
 }
 
 /* Relative to the magnitude, with the roundings of the sums. What underflows has no error. */

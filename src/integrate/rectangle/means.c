@@ -3,8 +3,8 @@
  * 1. Apply one product rule to all cells. This finishes those in which the kernel is smooth.
  * 2. Where a callback was rough, search the same nodes for thin regions, and follow each through
  *    all cells (ridge.c).
- * 3. Take an iterated integral over each unfinished cell, with an equal share of the values that
- * are left. Repeat for those that a new ridge has reopened, or that a larger share would help.
+ * 3. Take an iterated integral over each unfinished cell, with an equal share of the values left.
+ *    Repeat for those that a new ridge has reopened, or that a larger share would help.
  * 4. If some are still unfinished, bring them down through a series of looser tolerances, so that a
  *    call that runs out of values has good ones. */
 #include "integrate/rectangle/means.h"
@@ -12,6 +12,7 @@
 #include <stdlib.h>
 
 #include "core/status.h"
+#include "integrate/rectangle/diagonal.h"
 #include "integrate/rectangle/iterated.h"
 #include "integrate/rectangle/product.h"
 
@@ -161,6 +162,7 @@ static akq_status integrate(akqi_rect_matrix *matrix, const akqi_rect_bins bins[
         return AKQI_FAIL(AKQ_ENOMEM, "no memory for %zu pairs of bins", cells);
     }
     AKQI_TRY(akqi_rect_product_pass(matrix));
+    akqi_rect_grade_diagonal(matrix);
     bool is_incomplete = false;
     AKQI_TRY(refine(matrix, &is_incomplete));
     return conclude(matrix, rtol, is_incomplete);

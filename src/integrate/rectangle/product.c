@@ -63,6 +63,21 @@ static akq_status check_values(const akqi_rect_matrix *matrix, const block b[2],
     return AKQ_OK;
 }
 
+/* The doubt at the four corners of a pair of segments, whose nodes are `step` apart on each axis.
+ */
+static double corner_doubt(const akqi_rect_rule *rule, const double *beta, const size_t step[2]) {
+    const size_t end[] = {0, rule->size - 1};
+    const size_t next[] = {1, rule->size - 2};
+    double doubt = 0;
+    for (size_t i = 0; i < 2; i++) {
+        for (size_t j = 0; j < 2; j++) {
+            doubt += akqi_rect_end_doubt(rule, beta[end[i] * step[0] + end[j] * step[1]],
+                                         beta[next[i] * step[0] + next[j] * step[1]]);
+        }
+    }
+    return doubt;
+}
+
 static akq_status add_block(akqi_rect_matrix *matrix, const block b[2], double *beta, tile *t) {
     const akqi_rect_rule *rule = &matrix->product_rule;
     akqi_rect_strip_fn *const reduce = AKQI_PICK_ISA(akqi_rect_reduce_strip);
@@ -77,6 +92,10 @@ static akq_status add_block(akqi_rect_matrix *matrix, const block b[2], double *
             if (!isfinite(strip.magnitude[c])) {
                 AKQI_TRY(check_values(matrix, b, r, c, beta));
                 reduce(rule, b[1].count, beta + r * columns, b[0].count * columns, &strip);
+            }
+            if (matrix->has_callback) {
+                strip.error[c] += corner_doubt(rule, beta + r * columns + c,
+                                               (size_t[]){b[0].count * columns, b[1].count});
             }
             akqi_rect_accumulate(
                 &t->mean[b[0].bin[r]][b[1].bin[c]], b[0].share[r] * b[1].share[c],
@@ -181,9 +200,7 @@ static void include_neighbours_of_edges(akqi_rect_matrix *matrix) {
         const size_t around[][2] = {{i - 1, j}, {i + 1, j}, {i, j - 1}, {i, j + 1}};
         for (size_t k = 0; k < 4; k++) {
             if (around[k][0] < rows && around[k][1] < columns) {
-                const size_t next = akqi_rect_entry(matrix, around[k][0], around[k][1]);
-                matrix->needs[next] |= AKQI_RECT_UNFINISHED;
-                matrix->error[next] = INFINITY;
+                akqi_rect_reopen(matrix, around[k][0], around[k][1]);
             }
         }
     }

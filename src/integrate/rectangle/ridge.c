@@ -5,7 +5,7 @@
  * 3. If that is within its own width of the prediction, the new chord lies inside the region: keep
  *    it, and lengthen the step. Otherwise shorten the step.
  * 4. Stop where the step or the width vanishes, at the end of the bins, or where the peak is so
- * wide that every line meets it. Then do the same in the other direction.
+ *    wide that every line meets it. Then do the same in the other direction.
  *
  * The constants were tuned on bands, wedges and discs. They decide what is followed, and at what
  * cost; the error of each cell comes from its own integrals. */
@@ -165,12 +165,22 @@ static akq_status continue_ridge(akqi_rect_ridges *ridges, size_t along, ridge_p
     return AKQ_OK;
 }
 
+/* A ridge that fades into a wide peak has no sharp end. It also accounts for such peaks a little
+ * beyond, or each line there would add a sliver to it and reopen its cells. */
 static bool is_on_a_ridge(const akqi_rect_ridges *ridges, size_t along, const ridge_point *point) {
+    const akqi_rect_peak *peak = &point->peak;
+    const bool is_wide = peak->width > narrow_width(ridges->matrix) / NARROW_GAPS;
     for (size_t i = 0; i < ridges->chords.near.count; i++) {
         const akqi_rect_chord *chord = &ridges->chords.near.item[i];
-        if (chord->along == along && chord->sign == point->peak.sign &&
-            fabs(akqi_rect_chord_crossing(chord, along, point->held) - point->peak.centre) <=
-                (chord->width + point->peak.width) / 2 + AKQI_RECT_LEAST_LENGTH) {
+        if (chord->along != along || chord->sign != peak->sign) {
+            continue;
+        }
+        const bool is_at_end = is_wide && chord->is_last &&
+                               fabs(chord->end[1][1 - along] - point->held) < peak->width / 2;
+        const double place =
+            is_at_end ? chord->end[1][along] : akqi_rect_chord_crossing(chord, along, point->held);
+        if (fabs(place - peak->centre) <=
+            (chord->width + peak->width) / 2 + AKQI_RECT_LEAST_LENGTH) {
             return true;
         }
     }

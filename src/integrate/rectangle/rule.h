@@ -17,6 +17,10 @@ enum { AKQI_RECT_MOST_NODES = 16, AKQI_RECT_NULL_RULES = 3 };
  * the same volume, but for the roundings of its own arithmetic, then stays outside. */
 #define AKQI_RECT_INSET (16 * DBL_EPSILON)
 
+/* A sample vanishes if the next is this many times as large. Beside a linear factor on 8 nodes, the
+ * null rules bound a jump between the two samples up to about that contrast. */
+#define AKQI_RECT_VANISHING 4
+
 /* On [0, 1]. The sum of the sizes of the null rules' results is the error. */
 typedef struct akqi_rect_rule {
     size_t size;
@@ -47,6 +51,12 @@ static inline double akqi_rect_width(double from, double to) {
 static inline double akqi_rect_inset(double end, double other) {
     const double step = fmin(AKQI_RECT_INSET * end, fabs(other - end) / 4);
     return other > end ? end + step : end - step;
+}
+
+/* Where a factor of a callback vanishes at an end, the sample there says nothing of a jump in the
+ * other factor before the next node. This is the part of the mean that it leaves in doubt. */
+static inline double akqi_rect_end_doubt(const akqi_rect_rule *rule, double end, double next) {
+    return fabs(end) < fabs(next) / AKQI_RECT_VANISHING ? rule->node[1] * fabs(next) : 0;
 }
 
 static inline void akqi_rect_accumulate(akqi_rect_mean *sum, double weight, akqi_rect_mean term) {
