@@ -33,8 +33,10 @@ typedef struct akq_modal akq_modal;
  *
  * As made, it holds every rate to 1e-3 for `fuchs`, `harmonic`, `continuum` and `free_molecule`, at
  * orders up to 1, over lognormal modes of 3 nm to 10 µm with sigma_g up to 2.3. It estimates no
- * error, so for anything else, and for full speed, call akq_modal_tune().
- * @param kernel The kernel, of at most 64 parts. It is copied, and its `density_w` is not used.
+ * error. The manual has the other cases; for a check of them, and for full speed, call
+ * akq_modal_tune().
+ * @param kernel The kernel, of at most 64 parts, with at most 128 breaks and 64 ratio breaks among
+ * them. It is copied, and its `density_w` is not used.
  * @param modes,mode 1 to 16 distributions, usually from small to large. Each gives its mode's
  * family, its width where a call gives none, and the `power` of akq_generalized_gamma().
  * @param orders,order 1 to 8 orders k of the moments, in volume, each from 0 to 4.
@@ -65,7 +67,7 @@ AKQ_API akq_status akq_modal_new(const akq_kernel *kernel, size_t modes, const a
  * orders. It must not overlap the inputs. A rate that is too small for a double is 0.
  * @return #AKQ_OK, or #AKQ_EINVAL for the call as a whole, with `rate` untouched. A cell that fails
  * gets NaN for its rates while the others are computed, and the first such cell gives the message
- * and the status: #AKQ_EINVAL, #AKQ_EDIVERGE (of a catalog kernel), #AKQ_ERANGE or #AKQ_ENONFINITE.
+ * and the status: #AKQ_EINVAL, #AKQ_EDIVERGE, #AKQ_ERANGE or #AKQ_ENONFINITE.
  * After #AKQ_EABORT the cells from there on are NaN.
  */
 AKQ_API akq_status akq_modal_rates(const akq_modal *plan, size_t cells, const double *condition,
@@ -77,14 +79,16 @@ AKQ_API akq_status akq_modal_rates(const akq_modal *plan, size_t cells, const do
  * akq_collision_moment().
  *
  * The rule must also stay within 1.5 `rtol` on further cells that are drawn from the ranges of the
- * sample's inputs, their corners included, where any rule does. The choice rests on counts and
- * never on a clock, so the same sample gives every process the same rule. Where `rtol` leaves room
- * the rule works in single precision, and takes doubles for a cell that is far from the sample.
+ * sample's inputs, their corners included. The choice rests on counts and never on a clock, so the
+ * same sample gives every process the same rule. Where `rtol` leaves room the rule works in single
+ * precision, and takes doubles for a cell that is far from the sample.
  * @param plan The plan, which any failure but #AKQ_ETOL leaves as it was.
  * @param cells,condition,size,width,density 1 to 10000 cells, as for akq_modal_rates(). They should
- * span the model's ranges, since nothing is known of the error outside them.
+ * span the model's ranges. A cell outside them takes a slower rule that is set for `rtol`, but is
+ * not tested.
  * @param rtol The relative tolerance of each rate, finite and positive.
- * @param[out] error The worst relative error on the sample. May be NULL.
+ * @param[out] error The worst relative error on the sample, or on the further cells if they fail.
+ * May be NULL.
  * @return #AKQ_OK; #AKQ_ETOL if no rule is good enough, and the plan then has the best; or a
  * failure of akq_modal_rates() or akq_collision_moment() on a cell of the sample.
  */

@@ -1,11 +1,11 @@
-/* Where the kernel is not smooth along the inner axis of the split rule, at one outer volume. */
+/* Where the kernel is not smooth between the nodes of the split rule. */
 #ifndef AKQI_MODAL_CUTS_H
 #define AKQI_MODAL_CUTS_H
 
+#include "integrate/edge_roots.h"
 #include "modal/panels.h"
 
-/* Any more are passed over. */
-enum { AKQI_MOST_CUTS = 2 * AKQI_LISTED_RATIOS + 32 };
+enum { AKQI_MOST_CUTS = 1 + 2 * AKQI_LISTED_RATIOS + AKQI_MOST_ROOTS * AKQI_LISTED_EDGES };
 
 typedef struct akqi_cut_finder {
     const akqi_breaks *breaks;
@@ -19,6 +19,11 @@ typedef struct akqi_cut_finder {
 
 /* The first three members must be set. */
 void akqi_start_cuts(akqi_cut_finder *finder, bool cuts_all);
+
+/* The breaks, and the outer volumes at which an edge turns back or crosses the end of an inner
+ * panel, ascending. Between two of them an edge stays within one inner panel, however steep it is.
+ * Returns their number, which is at most AKQI_MOST_AXIS_BREAKS. */
+size_t akqi_find_outer_breaks(akqi_cut_finder *finder, const akqi_panels *outer, double *volume);
 
 /* The inner x of each cut, ascending, at an outer volume that is the inner one at x = `diagonal`.
  * Some may lie beyond the axis. Returns their number. */

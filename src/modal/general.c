@@ -26,12 +26,11 @@ bool akqi_is_smooth(const akq_modal *plan) {
     return is_smooth;
 }
 
-/* Nothing says that a callback is smooth on the diagonal. */
 static akq_status set_general_hermite(akq_modal *plan, double aim) {
     const akqi_traits *traits = &plan->kernel->traits;
     const double powers = fmax(akqi_highest_order(plan) - 1, 0) + fmax(traits->growth - 2.0 / 3, 0);
     const double points = ceil(pow(log(aim) / CONVERGENCE, 2) + POINTS_A_POWER * powers);
-    bool suits = akqi_is_smooth(plan) && !traits->has_callback &&
+    bool suits = akqi_is_smooth(plan) && plan->follows_powers &&
                  points <= (double)akqi_most_hermite_points(plan);
     akqi_hermite_choice choice = {.sharing = AKQI_OWN_GRIDS};
     akqi_domain domain;

@@ -5,6 +5,7 @@
 #include "core/environment.h"
 #include "core/status.h"
 #include "distribution/distribution.h"
+#include "kernel/breaks.h"
 #include "kernel/name.h"
 #include "modal/plan.h"
 
@@ -67,6 +68,34 @@ static akq_status bind_conditions(akq_modal *plan, const char *text) {
     return AKQ_OK;
 }
 
+/* Repulsion lowers a kernel exponentially. */
+static bool follows_powers(const akq_kernel *kernel) {
+    bool follows = !kernel->traits.has_callback;
+    for (size_t t = 0; t < kernel->term_count; t++) {
+        follows = follows && akqi_term_slot(&kernel->terms[t], "charge") == AKQI_SLOTS;
+    }
+    return follows;
+}
+
+/* A cell lists its breaks without allocating, and one that is left out may be a jump of any size.
+ */
+static akq_status check_breaks(const akq_kernel *kernel) {
+    akqi_break_room room;
+    const akqi_breaks listed = akqi_list_breaks(kernel, 0, INFINITY, &room);
+    akqi_breaks found;
+    AKQI_TRY(akqi_find_breaks(kernel, &found));
+    const bool are_listed = listed.volume_count == found.volume_count &&
+                            listed.ratio_count == found.ratio_count &&
+                            listed.edge_count == found.edge_count;
+    akqi_breaks_free(&found);
+    AKQI_REQUIRE(
+        are_listed,
+        "the parts of a plan's kernel have at most %d breaks, %d ratio breaks and %d edges "
+        "in all",
+        AKQI_LISTED_BREAKS, AKQI_LISTED_RATIOS, AKQI_LISTED_EDGES);
+    return AKQ_OK;
+}
+
 /* A mode has one density, whichever side of a pair it is on. */
 static akq_status take_kernel(akq_modal *plan, const akq_kernel *kernel) {
     AKQI_REQUIRE(kernel->term_count <= AKQI_MOST_PLAN_TERMS,
@@ -83,7 +112,8 @@ static akq_status take_kernel(akq_modal *plan, const akq_kernel *kernel) {
         }
     }
     akqi_kernel_gather_traits(plan->kernel);
-    return AKQ_OK;
+    plan->follows_powers = follows_powers(plan->kernel);
+    return check_breaks(plan->kernel);
 }
 
 static akq_status take_modes(akq_modal *plan, const akq_dist *mode) {
@@ -113,7 +143,7 @@ static akq_status set_legendre_rules(akq_modal *plan) {
 static akq_status fill(akq_modal *plan, const akq_kernel *kernel, const akq_dist *mode,
                        const double *order, const char *conditions) {
     for (size_t k = 0; k < plan->orders; k++) {
-        AKQI_REQUIRE(order[k] >= 0 && order[k] <= 4, "order[%zu] must be from 0 to 4, not %g", k,
+        AKQI_REQUIRE(order[k] >= 0 && order[k] <= 4, "order[%zu] must be from 0 to 4, not %.16g", k,
                      order[k]);
         plan->order[k] = order[k];
     }

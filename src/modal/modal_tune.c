@@ -3,8 +3,8 @@
  *   1. The sample's ranges, a little widened, are the domain of the tuned rule. Further cells are
  *      drawn from it, and all get their true rates from akq_collision_moment.
  *   2. Each family of Gauss-Hermite rules is tried with more and more points, and each family of
- *      split rules with narrower and narrower panels, until one passes or costs more than the best
- * so far. Cost is a count of kernel values.
+ *      split rules with narrower and narrower panels, until one passes or costs more than the
+ *      best so far. Cost is a count of kernel values.
  *   3. The best Gauss-Hermite rule loses the points that single modes can spare, and gets a much
  *      wider domain if it passes there too.
  *
@@ -242,6 +242,13 @@ static akq_status tune(tuner *job, const akqi_cells *cells, double *error) {
     size_t work = 0;
     AKQI_TRY(akqi_sample_error(&job->trial, &job->given, 0, cells->count, error, &work));
     *error += job->given.doubt;
+    /* A sample of corners alone may lie clear of what defeats every rule. */
+    if (!has_passed(&job->best)) {
+        double drawn = 0;
+        AKQI_TRY(
+            akqi_sample_error(&job->trial, &job->drawn, 0, job->drawn.cells.count, &drawn, &work));
+        *error = drawn > DRAWN_SHARE * job->rtol ? fmax(*error, drawn) : *error;
+    }
     return AKQ_OK;
 }
 
@@ -266,11 +273,11 @@ static akq_status tune_plan(akq_modal *plan, const akqi_cells *cells, double rto
     free(job);
     AKQI_TRY(status);
     if (!(worst <= rtol)) {
-        return AKQI_FAIL(
-            AKQ_ETOL,
-            "the best rule is off by %.2g on the sample, above rtol = %g; the cause is "
-            "rounding, noise, or a jump or kink of the kernel that was not declared",
-            worst, rtol);
+        return AKQI_FAIL(AKQ_ETOL,
+                         "the best rule is off by %.2g within the sample's ranges, above rtol = "
+                         "%g; the cause is "
+                         "rounding, noise, or a jump or kink of the kernel that was not declared",
+                         worst, rtol);
     }
     akqi_set_message("%s", message);
     return AKQ_OK;

@@ -1,19 +1,19 @@
 #include "modal/panels.h"
 
-#include "core/status.h"
-
 /* A kernel turns from one power to another within about this much of ln v, so a mode that is wider
  * is stepped as if it had this width. Tuned on `fuchs`. */
 #define WIDEST_STEP 2.5
 
-/* A callback is taken to have the powers of the continuum kernel at small volumes and of Long's at
- * large ones. The first guess may use up only a share of the mode's own power. */
-#define CALLBACK_AXIS_POWER (-2.0 / 3)
-#define CALLBACK_GROWTH 2.0
-#define MOST_POWER_LOST 0.9
+/* A weight falls ever faster along its tail, so an integrand that peaks more standard deviations
+ * out than this gets narrower panels. Tuned on a threshold and on `charged`. */
+#define FURTHEST_PEAK 4.0
 
 /* Below this, ln of a power of a relative volume leaves room for the other factors. */
 #define MOST_EXPONENT 600
+
+double akqi_most_x(const akqi_mode *mode, double power) {
+    return fmin(MOST_EXPONENT / fmax(power, 1), log(AKQI_MOST_VOLUME) - log(mode->volume));
+}
 
 akq_status akqi_find_support(const akqi_mode *mode, const akqi_traits *traits, akqi_interval orders,
                              double depth, akqi_support *support) {
@@ -21,22 +21,16 @@ akq_status akqi_find_support(const akqi_mode *mode, const akqi_traits *traits, a
     if (mode->width == 0) {
         return AKQ_OK;
     }
-    double least = orders.from + traits->axis_power;
-    double most = orders.to + traits->growth;
-    if (traits->has_callback) {
-        least = fmax(fmin(least, orders.from + CALLBACK_AXIS_POWER),
-                     -MOST_POWER_LOST * mode->small_power);
-        most = fmax(most, orders.to + CALLBACK_GROWTH);
-    }
+    /* The survey finds what a callback adds. */
+    const double least = orders.from + (traits->has_callback ? 0 : traits->axis_power);
+    const double most = orders.to + (traits->has_callback ? 0 : traits->growth);
     support->from = mode->family->range(mode, least, depth).from;
     support->to = mode->family->range(mode, most, depth).to;
     support->log_mass = log((double)mode->family->mass(mode));
     /* A volume below the least stands for the least, which is right for a bounded integrand. */
     const bool is_clipped = mode->volume * exp(support->from) < AKQI_LEAST_VOLUME;
-    if ((is_clipped && orders.from + traits->axis_power < 0) ||
-        fmax(most, 1) * support->to > MOST_EXPONENT ||
-        mode->volume * exp(support->to) > AKQI_MOST_VOLUME) {
-        return AKQI_FAIL(AKQ_ERANGE, "the rates need volumes that no double holds");
+    if ((is_clipped && least < 0) || support->to > akqi_most_x(mode, most)) {
+        return akqi_fail_beyond_doubles();
     }
     return AKQ_OK;
 }
@@ -73,8 +67,8 @@ static bool add_panel(const akq_modal *plan, size_t points, double width, double
     if (axis->count == AKQI_MOST_PANELS || axis->n + points > AKQI_MOST_PANEL_NODES) {
         return false;
     }
-    axis->n +=
-        akqi_part_nodes(plan, points, width, from, to, axis->x + axis->n, axis->weight + axis->n);
+    axis->n += akqi_part_nodes(plan, points, fmax(width, to - from), from, to, axis->x + axis->n,
+                               axis->weight + axis->n);
     axis->end[++axis->count] = to;
     axis->first[axis->count] = (unsigned short)axis->n;
     return true;
@@ -82,7 +76,7 @@ static bool add_panel(const akq_modal *plan, size_t points, double width, double
 
 /* The ends are the quantiles at whole multiples of `step`, and the breaks. False if they do not
  * fit. */
-static bool try_step(const akq_modal *plan, size_t points, double step, const akqi_breaks *breaks,
+static bool try_step(const akq_modal *plan, size_t points, double step, akqi_axis_breaks breaks,
                      akqi_panels *axis) {
     const akqi_mode *mode = axis->support.mode;
     int index = 0;
@@ -98,18 +92,18 @@ static bool try_step(const akq_modal *plan, size_t points, double step, const ak
     while (fits && start < axis->support.to) {
         const double end = mode->family->quantile(mode, ++index * step);
         const double last = fmin(end, axis->support.to);
+        const double width = breaks.keeps_points ? 0 : end - start;
         while (fits && next_break < last) {
-            fits = add_panel(plan, points, end - start, next_break, axis);
-            next_break =
-                next < breaks->volume_count ? log(breaks->volume[next++] / mode->volume) : INFINITY;
+            fits = add_panel(plan, points, width, next_break, axis);
+            next_break = next < breaks.count ? log(breaks.volume[next++] / mode->volume) : INFINITY;
         }
-        fits = fits && add_panel(plan, points, end - start, last, axis);
+        fits = fits && add_panel(plan, points, width, last, axis);
         start = end;
     }
     return fits;
 }
 
-void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, const akqi_breaks *breaks,
+void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, akqi_axis_breaks breaks,
                      akqi_panels *axis) {
     const akqi_mode *mode = axis->support.mode;
     if (mode->width == 0) {
@@ -121,10 +115,12 @@ void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, const a
         return;
     }
     const double width = mode->family->quantile(mode, 0.5) - mode->family->quantile(mode, -0.5);
-    double step = rule->step * fmin(1, WIDEST_STEP / width);
-    /* This ends, since the parts between AKQI_LISTED_BREAKS breaks fit with two points each. */
+    double step =
+        rule->step * fmin(1, WIDEST_STEP / width) / fmax(1, axis->support.peak / FURTHEST_PEAK);
+    /* This ends, since the parts between AKQI_MOST_AXIS_BREAKS breaks fit with two points each. */
     while (!try_step(plan, rule->points, step, breaks, axis)) {
-        step *= 1.25;
+        step *= breaks.keeps_points ? 1 : 1.25;
+        breaks.keeps_points = false;
     }
     akqi_weigh_nodes(&axis->support, axis->n, axis->x, axis->volume, axis->weight);
 }

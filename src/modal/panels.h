@@ -2,16 +2,18 @@
 #ifndef AKQI_MODAL_PANELS_H
 #define AKQI_MODAL_PANELS_H
 
+#include "core/status.h"
 #include "modal/split.h"
 
 /* An axis that would need more gets wider panels. */
-enum { AKQI_MOST_PANELS = 320, AKQI_MOST_PANEL_NODES = 1024 };
+enum { AKQI_MOST_PANELS = 320, AKQI_MOST_PANEL_NODES = 1024, AKQI_MOST_AXIS_BREAKS = 256 };
 
 /* Where a mode's integrands have weight. */
 typedef struct akqi_support {
     const akqi_mode *mode;
     double from, to;
     double log_mass; /* of the mode's weight */
+    double peak;     /* the furthest that a survey has found, in standard deviations */
 } akqi_support;
 
 typedef struct akqi_panels {
@@ -23,13 +25,27 @@ typedef struct akqi_panels {
     double x[AKQI_MOST_PANEL_NODES], volume[AKQI_MOST_PANEL_NODES], weight[AKQI_MOST_PANEL_NODES];
 } akqi_panels;
 
+/* The largest x at which the volume, and this power of the relative volume, are safe to use. */
+double akqi_most_x(const akqi_mode *mode, double power);
+
+static inline akq_status akqi_fail_beyond_doubles(void) {
+    return AKQI_FAIL(AKQ_ERANGE, "the rates need volumes that no double holds");
+}
+
 /* For the density times a kernel, times a φ whose power of this volume is within `orders`. It fails
  * with AKQ_ERANGE if they have weight at volumes that no double holds. */
 akq_status akqi_find_support(const akqi_mode *mode, const akqi_traits *traits, akqi_interval orders,
                              double depth, akqi_support *support);
 
+/* The ascending volumes at which an axis is divided. */
+typedef struct akqi_axis_breaks {
+    size_t count;
+    const double *volume;
+    bool keeps_points; /* a short part needs as many as a whole panel */
+} akqi_axis_breaks;
+
 /* The support must be set. */
-void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, const akqi_breaks *breaks,
+void akqi_lay_panels(const akq_modal *plan, const akqi_split_rule *rule, akqi_axis_breaks breaks,
                      akqi_panels *axis);
 
 /* The nodes and the weights dx for the part from `from` to `to` of a panel of this width, which has

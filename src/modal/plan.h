@@ -84,6 +84,7 @@ struct akq_modal {
     double order[AKQI_MOST_ORDERS];
     akqi_condition condition[AKQI_MOST_CONDITIONS];
     bool has_density;
+    bool follows_powers;   /* it has neither a callback nor charges */
     bool checks_each_cell; /* bounds on the inputs cannot tell whether a cell is valid */
 
     /* Gauss-Legendre rules on [0, 1], by their number of points. */

@@ -2,6 +2,7 @@
 
 #include "core/status.h"
 #include "modal/cuts.h"
+#include "modal/survey.h"
 
 /* The work on a listed pair and on a value of an edge's side, in values of a grid. Tuned on `hall`;
  * they bear on speed alone. */
@@ -181,6 +182,18 @@ static akq_status add_rows(mode_pair *job, size_t top, size_t rows) {
     return AKQ_OK;
 }
 
+/* A catalog kernel has breaks where its edges meet the axes and the diagonal. A caller's edge may
+ * run in any direction. */
+static bool has_declared_edges(const akq_kernel *kernel) {
+    return kernel->declared.edge_count > 0;
+}
+
+static void divide_at_edges(mode_pair *job, const akqi_split_rule *rule) {
+    double volume[AKQI_MOST_AXIS_BREAKS];
+    const size_t count = akqi_find_outer_breaks(&job->cuts, &job->axis[OUTER], volume);
+    akqi_lay_panels(job->plan, rule, (akqi_axis_breaks){count, volume, true}, &job->axis[OUTER]);
+}
+
 static akq_status integrate(mode_pair *job, const akqi_split_rule *rule) {
     double least = INFINITY;
     double most = 0;
@@ -191,8 +204,9 @@ static akq_status integrate(mode_pair *job, const akqi_split_rule *rule) {
     }
     akqi_break_room room;
     const akqi_breaks breaks = akqi_list_breaks(job->kernel, least, most, &room);
-    akqi_lay_panels(job->plan, rule, &breaks, &job->axis[OUTER]);
-    akqi_lay_panels(job->plan, rule, &breaks, &job->axis[INNER]);
+    const akqi_axis_breaks on_axis = {breaks.volume_count, breaks.volume, false};
+    akqi_lay_panels(job->plan, rule, on_axis, &job->axis[OUTER]);
+    akqi_lay_panels(job->plan, rule, on_axis, &job->axis[INNER]);
     if (job->axis[INNER].count == 0) {
         const akqi_nodes nodes[2] = {nodes_of(job, OUTER, 0, 1), nodes_of(job, INNER, 0, 1)};
         double beta = 0;
@@ -204,6 +218,9 @@ static akq_status integrate(mode_pair *job, const akqi_split_rule *rule) {
     job->cuts.inner = &job->axis[INNER];
     job->cuts.outer_is_v = job->v_axis == OUTER;
     akqi_start_cuts(&job->cuts, rule->cuts_all);
+    if (rule->cuts_all && has_declared_edges(job->kernel) && job->axis[OUTER].count > 0) {
+        divide_at_edges(job, rule);
+    }
     job->list.n = 0;
     akq_status status = AKQ_OK;
     for (size_t top = 0; status == AKQ_OK && top < job->axis[OUTER].n; top += OUTER_ROWS) {
@@ -221,7 +238,8 @@ static akq_status set_pair(mode_pair *job, const akqi_split_rule *rule, const ak
     const akqi_traits *traits = &cell->kernel.traits;
     const double highest = akqi_highest_order(job->plan);
     const size_t v = job->v_axis = cell->mode[i].width <= cell->mode[j].width ? OUTER : INNER;
-    job->is_folded = i == j && traits->symmetric && cell->mode[i].width > 0;
+    job->is_folded = i == j && traits->symmetric && cell->mode[i].width > 0 &&
+                     !has_declared_edges(&cell->kernel);
     job->sums = (akqi_change_sums){.is_net = i == j};
     job->shift[v] = 0;
     job->shift[!v] =
@@ -233,6 +251,11 @@ static akq_status set_pair(mode_pair *job, const akqi_split_rule *rule, const ak
         akqi_find_support(&cell->mode[i], traits, orders_of_v, rule->depth, &job->axis[v].support));
     AKQI_TRY(akqi_find_support(&cell->mode[j], traits, orders_of_w, rule->depth,
                                &job->axis[!v].support));
+    /* On its way to its power at the axes, a Brownian kernel passes through steeper ones. */
+    if (!job->plan->follows_powers || traits->axis_power < 0) {
+        AKQI_TRY(akqi_survey(job->plan, &cell->kernel, rule->depth, &job->axis[v].support,
+                             &job->axis[!v].support, &job->work));
+    }
     if (fmax(highest, 1) * (job->shift[!v] + job->axis[!v].support.to) > 700) {
         return AKQI_FAIL(AKQ_ERANGE, "the modes are further apart than a double holds");
     }

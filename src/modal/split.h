@@ -3,9 +3,10 @@
  * For each pair of modes:
  *
  *   1. Each mode's axis in ln v is divided into panels of equal width in standard deviations, and
- *      further at the kernel's breaks. The narrower mode is the outer one.
+ *      further at the kernel's breaks. The narrower mode is the outer one, and is also divided
+ *      where a declared edge turns back or passes from one inner panel to the next.
  *   2. For each outer node, the inner panels that the diagonal, a ratio break or an edge crosses
- * are cut there. Their parts get nodes of their own, which are evaluated as a list.
+ *      are cut there. Their parts get nodes of their own, which are evaluated as a list.
  *   3. All other panels form a product grid, so the kernel's work on a particle is shared.
  *   4. Every order is summed from the same kernel values.
  *

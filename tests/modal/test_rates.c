@@ -133,7 +133,6 @@ START_TEST(declared_ratios_and_edges_are_cut_at) {
     ASSERT_OK(akq_kernel_declare_ratio_break(f.kernel, 5));
     ASSERT_OK(akq_kernel_declare_edge(f.kernel, above_band, NULL));
     ASSERT_OK(akq_kernel_declare_edge(f.kernel, below_band, NULL));
-    ASSERT_OK(akq_kernel_declare_break(f.kernel, 1e-14));
     make_plan(&f);
     draw_cells(&f, 3);
     ASSERT_BELOW(field_error(&f, 1e-5), 1e-3);

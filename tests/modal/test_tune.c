@@ -93,6 +93,25 @@ START_TEST(out_of_reach_keeps_the_best) {
 }
 END_TEST
 
+static double noisy_between(double v, double w, void *data) {
+    return v + w > 1e-21 && v + w < 1e-18 ? uniform(data, 1, 1.1) : 1;
+}
+
+START_TEST(a_fault_between_the_cells_of_the_sample_is_reported) {
+    uint64_t seed = 1;
+    akq_kernel *kernel = callback_kernel(noisy_between, &seed);
+    const akq_dist mode = akq_lognormal(1e-7, 1);
+    akq_modal *plan = NULL;
+    ASSERT_OK(akq_modal_new(kernel, 1, &mode, 1, &(double){0}, "", &plan));
+    double error = 0;
+    ASSERT_FAILS(akq_modal_tune(plan, 2, NULL, (double[]){1e-8, 1e-5}, NULL, NULL, 1e-3, &error),
+                 AKQ_ETOL, "noise");
+    ck_assert(error > 1e-2 && error < 0.1);
+    akq_modal_free(plan);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 static void assert_unchanged(double before) {
     ASSERT_OK(run_field(&f));
     ck_assert_double_eq(f.rate[0], before);
@@ -150,5 +169,6 @@ SUITE(modal_tune_rough, ON_BEST_ISA) {
     if (!is_thinned()) {
         tcase_add_test(tests, out_of_reach_keeps_the_best);
     }
+    tcase_add_test(tests, a_fault_between_the_cells_of_the_sample_is_reported);
     tcase_add_test(tests, a_failure_leaves_the_plan_as_it_was);
 }
