@@ -275,8 +275,8 @@ static akq_status tune_plan(akq_modal *plan, const akqi_cells *cells, double rto
     if (!(worst <= rtol)) {
         return AKQI_FAIL(AKQ_ETOL,
                          "the best rule is off by %.2g within the sample's ranges, above rtol = "
-                         "%g; the cause is "
-                         "rounding, noise, or a jump or kink of the kernel that was not declared",
+                         "%g; the cause is rounding, noise, or a jump or kink of the kernel that "
+                         "was not declared",
                          worst, rtol);
     }
     akqi_set_message("%s", message);

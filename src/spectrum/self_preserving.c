@@ -5,66 +5,58 @@
  *     that end out and solve again.
  *  3. Repeat on finer grids with a higher top, each from the form before, until they agree. The top
  *     must vary: a kernel that outgrows the larger volume can have a different form for each. */
-#include <stdlib.h>
-#include <string.h>
-
 #include "core/environment.h"
 #include "core/status.h"
 #include "kernel/kernel.h"
+#include "spectrum/kernel_class.h"
 #include "spectrum/refinement.h"
 #include "spectrum/similarity.h"
 
 /* The work is that of the linear systems: a few seconds each at this size. */
-enum { MOST_UNKNOWNS = 1600, MOST_WIDENINGS = 8, MOST_FAILED_GRIDS = 2 };
+enum { MOST_UNKNOWNS = 1600, MOST_WIDENINGS = 8, MOST_FAILED_GRIDS = 4 };
 
-/* A degree or a power is taken as 1 or 0 if it is this near. */
-#define DEGREE_SLACK 1e-9
-#define POWER_SLACK 1e-3
+/* Every call begins on the grid for this tolerance, so a tight call has had the results of a loose
+ * one. Coarser grids do not resolve the tail under a negative degree. */
+#define FIRST_RTOL 1e-6
 
-/* In ln η: the first top, at which e^-η is 1e-24; how far each grid raises it; and the highest. */
-#define FIRST_TOP 4.0
+/* In ln η: the top at which e^-η is 1e-24; how far each grid raises the top; how far it keeps the
+ * top above the tail of a kernel that outgrows the larger volume; and the limits of both ends. */
+#define EXPONENTIAL_TOP 4.0
 #define TOP_RISE 0.5
-#define OUTGROWING_TOP_RISE 3.0
+#define OUTGROWING_CLEARANCE 3.0
 #define HIGHEST_TOP 30.0
+#define LOWEST_BOTTOM (-160.0)
 
 /* The length in ln η at an end of the nodes that must hold no more than the tolerance. */
 #define END_LENGTH 1.0
 
-/* At the top, a share of M2 below the first is ripple if it is over the second times that of the
- * length before. Tuned; the error bound rests on raising the top from grid to grid instead. */
-#define MOST_RIPPLE 1e-2
-#define RIPPLE_FALL 0.05
+/* A new bottom is meant to hold the tolerance over this, so that it need not move again. */
+#define BOTTOM_MARGIN 5.0
+
+/* The number in a unit of ln η is taken to fall at least as this power toward the bottom. */
+#define LEAST_SLOPE 0.05
+
+/* The equation can have false roots, which change sign in the tail and are alike on every grid. So
+ * a form has no error bound while its negative shares add up to more than the first of these. If
+ * they keep more than the second from one grid to the next, they are not the grid's ripple. Tuned
+ * on kernels that vanish on the diagonal. */
+#define MOST_NEGATIVE 1e-9
+#define RIPPLE_FALL 0.5
 
 typedef struct solver {
     const akq_kernel *kernel;
     double rtol;
-    akq_average first; /* of the average kernel */
-    bool outgrows;     /* the larger volume */
+    akqi_kernel_class kind;
     akqi_smoothness smoothness;
     akqi_level level;
     akqi_interval range; /* of ln η */
+    bool is_too_wide;    /* for the solver, so that no finer grid is of use */
     size_t evals;
 
     akq_spectrum *psi; /* the best so far */
     double p;          /* its p over the average kernel's */
     akqi_differences differences;
 } solver;
-
-/* The power of the smaller volume, at ratios that are as extreme as the kernel allows. It is
- * infinite if the kernel vanishes there. */
-static akq_status find_small_power(solver *s, double *power) {
-    const double v[] = {1e-60, 1e-40, 1e-20, 1e-12, 1e-8};
-    const double w[] = {1, 1, 1, 1, 1};
-    double beta[5];
-    s->evals += 5;
-    AKQI_TRY(akqi_kernel_pairs(s->kernel, 5, v, w, beta));
-    int k = 0;
-    while (k < 3 && !(akqi_is_positive(beta[k]) && akqi_is_positive(beta[k + 1]))) {
-        k++;
-    }
-    *power = beta[k] == 0 ? INFINITY : log(beta[k + 1] / beta[k]) / log(v[k + 1] / v[k]);
-    return AKQ_OK;
-}
 
 static akqi_matrix matrix_on(const solver *s, akqi_grid grid) {
     const akqi_traits *traits = akqi_kernel_traits(s->kernel);
@@ -73,69 +65,44 @@ static akqi_matrix matrix_on(const solver *s, akqi_grid grid) {
                  s->level.index == 0 && (traits->has_callback || !traits->symmetric), INFINITY}};
 }
 
-/* On a small matrix, so that these causes are named before any that would follow from them. */
-static akq_status check_symmetry_and_sign(solver *s) {
-    akqi_matrix matrix = matrix_on(s, akqi_make_grid(3, 2, 1, 1, 0));
-    const akq_status status = akqi_matrix_cover(&matrix, 0, AKQI_BLOCK);
-    s->evals += matrix.evals;
-    akqi_matrix_free(&matrix);
-    return status;
-}
-
-static akq_status start_from_average(solver *s) {
-    char message[AKQI_MESSAGE_ROOM];
-    memcpy(message, akq_last_error(), sizeof message);
-    const akq_status status = akq_average_kernel(s->kernel, 1e-6, &s->first);
-    if (status == AKQ_ETOL) { /* a guess needs no tolerance */
-        akqi_set_message("%s", message);
-    } else if (status == AKQ_EPROPERTY) {
-        return AKQI_FAIL(
-            status, "the kernel has no degree, or a false declaration, so no form is preserved: %s",
-            akq_last_error());
-    } else if (status != AKQ_OK) {
-        return AKQI_FAIL(status, "there is no average kernel to start from: %s", akq_last_error());
-    }
-    s->evals += s->first.evals;
-    return AKQ_OK;
-}
-
-static akq_status check_kernel(solver *s) {
-    AKQI_TRY(start_from_average(s));
-    const double q = s->first.q;
-    if (q >= 1 - DEGREE_SLACK) {
-        return AKQI_FAIL(AKQ_EPROPERTY,
-                         "the degree is q = %g, and a self-preserving form needs q < 1", q);
-    }
-    AKQI_TRY(check_symmetry_and_sign(s));
-    if (!(s->first.p > 0)) {
-        return AKQI_FAIL(AKQ_EPROPERTY, "the kernel is 0, so it preserves every form");
-    }
-    double power = 0;
-    AKQI_TRY(find_small_power(s, &power));
-    if (power > POWER_SLACK || (power > -POWER_SLACK && q > POWER_SLACK)) {
-        return AKQI_FAIL(AKQ_EPROPERTY,
-                         "the self-preserving form holds infinitely many particles: the kernel, of "
-                         "degree %.3g, goes as the power %.2f of the smaller volume, which leaves "
-                         "the small ones behind",
-                         q, fabs(power));
-    }
-    s->outgrows = q - power > 1 + POWER_SLACK;
+static akqi_interval first_range(const solver *s) {
     /* Small particles that are collected ever faster thin out as e^(-η^power). */
     const double depth = -log(s->level.tolerance);
-    s->range = (akqi_interval){-fmin(depth, log(depth) / fmax(-power, POWER_SLACK) + 2), FIRST_TOP};
-    return akqi_find_smoothness(s->kernel, (akqi_interval){-12, 6}, s->rtol, &s->smoothness);
+    const double bottom = -fmin(depth, log(depth) / fmax(-s->kind.small_power, LEAST_SLOPE) + 2);
+    /* The tail lengthens without bound as the degree nears 1. Tuned on sums of powers. */
+    return (akqi_interval){bottom, EXPONENTIAL_TOP - 2 * log1p(-fmax(s->kind.average.q, 0))};
 }
 
-static void guess(const akq_spectrum *psi, const akqi_nodes *nodes) {
-    const double step = nodes->grid.step;
+/* The last node to which the shares stay positive and fall, from their peak or from η = 1. Beyond
+ * it lies the grid's ripple, which no higher top would remove. */
+static int end_of_tail(const akqi_nodes *nodes) {
+    const double *share = nodes->share;
+    int k = -nodes->first;
+    for (int m = k; m < nodes->count; m++) {
+        k = share[m] > share[k] ? m : k;
+    }
+    while (k + 1 < nodes->count && share[k + 1] > 0 && share[k + 1] < share[k]) {
+        k++;
+    }
+    return nodes->first + k;
+}
+
+static void guess_exponential(const akqi_nodes *nodes) {
     for (int k = 0; k < nodes->count; k++) {
-        const double x = (nodes->first + k) * step;
-        if (psi == NULL) {
-            nodes->share[k] = step * exp(2 * x - exp(x));
-        } else {
-            const akqi_nodes old = akqi_nodes_of(psi);
-            nodes->share[k] = akqi_interpolate(&old, x / old.grid.step) * step / old.grid.step;
-        }
+        const double eta = akqi_node_ratio(&nodes->grid, nodes->first + k);
+        nodes->share[k] = nodes->grid.step * eta * eta * exp(-eta);
+    }
+}
+
+/* An earlier form without its ripple. */
+static void guess_from(const akq_spectrum *psi, const akqi_nodes *nodes) {
+    const akqi_nodes old = akqi_nodes_of(psi);
+    const int last = end_of_tail(&old);
+    const double length = nodes->grid.step / old.grid.step;
+    for (int k = 0; k < nodes->count; k++) {
+        const double position = (nodes->first + k) * length;
+        const bool is_inside = position >= old.first && position <= last;
+        nodes->share[k] = is_inside ? akqi_interpolate(&old, position) * length : 0;
     }
 }
 
@@ -148,52 +115,70 @@ static akq_status solve_in_range(solver *s, const akq_spectrum *from, double *p,
     double share[MOST_UNKNOWNS];
     akqi_nodes nodes = {grid, first, top - first, share};
     *psi = NULL;
-    if (nodes.count > MOST_UNKNOWNS || s->range.to > HIGHEST_TOP ||
-        first < akqi_least_node(&grid) / 2 || grid.step < 0.005) {
+    s->is_too_wide = nodes.count > MOST_UNKNOWNS || s->range.to > HIGHEST_TOP;
+    if (s->is_too_wide) {
         return AKQ_OK;
     }
-    guess(from, &nodes);
+    if (from == NULL) {
+        guess_exponential(&nodes);
+    } else {
+        guess_from(from, &nodes);
+    }
     akqi_matrix matrix = matrix_on(s, grid);
     bool converged = false;
     akq_status status =
         akqi_matrix_cover(&matrix, akqi_block_floor(first), akqi_block_ceiling(top));
     if (status == AKQ_OK) {
-        status = akqi_solve_similarity(&matrix, s->first.p, from != NULL, &nodes, p, &converged);
+        status =
+            akqi_solve_similarity(&matrix, s->kind.average.p, from != NULL, &nodes, p, &converged);
     }
     s->evals += matrix.evals;
     akqi_matrix_free(&matrix);
     return converged ? akqi_spectrum_of_nodes(&nodes, 1, &AKQI_NO_FEATURES, psi) : status;
 }
 
-/* Σ |share| η^(order - 1) over END_LENGTH, from that many lengths inside the bottom or the top. */
-static double end_content(const akq_spectrum *psi, int order, int lengths) {
+/* The number of particles in END_LENGTH, from that many lengths above the bottom. */
+static double number_at_bottom(const akq_spectrum *psi, int lengths) {
     const akqi_nodes nodes = akqi_nodes_of(psi);
     const int count = (int)ceil(END_LENGTH / nodes.grid.step);
     double sum = 0;
-    for (int m = lengths * count; m < (lengths + 1) * count && m < nodes.count; m++) {
-        const int k = order == 0 ? m : nodes.count - 1 - m;
-        sum += fabs(nodes.share[k]) * akqi_node_ratio(&nodes.grid, (order - 1) * (nodes.first + k));
+    for (int k = lengths * count; k < (lengths + 1) * count && k < nodes.count; k++) {
+        sum += fabs(nodes.share[k]) / akqi_node_ratio(&nodes.grid, nodes.first + k);
     }
     return sum;
 }
 
-/* Moves out each end at which more than the tolerance lies, unless that is the grid's ripple, which
- * does not fall outward. The bottom is a power law at worst, whose slope says how far to go. */
+/* The bottom is a power law at worst. Its slope is taken clear of the end's own disturbance. */
+static double slope_at_bottom(const akq_spectrum *psi) {
+    return fmax(log(number_at_bottom(psi, 3) / number_at_bottom(psi, 2)) / END_LENGTH, LEAST_SLOPE);
+}
+
+/* It at most doubles the depth, since the slope of a form that is cut short is too low. */
+static bool lower_bottom(solver *s, const akq_spectrum *psi) {
+    const double excess = number_at_bottom(psi, 0) / s->level.tolerance;
+    if (excess <= 1 || s->range.from <= LOWEST_BOTTOM) {
+        return false;
+    }
+    const double way = fmin(log(BOTTOM_MARGIN * excess) / slope_at_bottom(psi), -s->range.from);
+    s->range.from = fmax(s->range.from - way, LOWEST_BOTTOM);
+    return true;
+}
+
+static bool raise_top(solver *s, const akq_spectrum *psi) {
+    const akqi_nodes nodes = akqi_nodes_of(psi);
+    const int last = end_of_tail(&nodes);
+    const double room = (nodes.first + nodes.count - last) * nodes.grid.step;
+    const double m2 = nodes.share[last - nodes.first] * akqi_node_ratio(&nodes.grid, last);
+    if (room >= END_LENGTH || m2 <= s->level.tolerance) {
+        return false;
+    }
+    s->range.to += END_LENGTH;
+    return true;
+}
+
 static bool widen(solver *s, const akq_spectrum *psi) {
-    const double tolerance = s->level.tolerance;
-    const double bottom = end_content(psi, 0, 0);
-    const double top = end_content(psi, 2, 0);
-    const bool falls = bottom > tolerance;
-    const double fall = top / end_content(psi, 2, 1);
-    const bool rises = top > MOST_RIPPLE || (fall < RIPPLE_FALL && top * fall > tolerance);
-    if (falls) {
-        const double slope = log(end_content(psi, 0, 3) / end_content(psi, 0, 2)) / END_LENGTH;
-        s->range.from -= (log(bottom / tolerance) + 3) / fmax(slope, 0.1);
-    }
-    if (rises) {
-        s->range.to += END_LENGTH;
-    }
-    return falls || rises;
+    const bool has_lowered = lower_bottom(s, psi);
+    return raise_top(s, psi) || has_lowered;
 }
 
 /* *psi is NULL if this grid has no solution. */
@@ -205,7 +190,34 @@ static akq_status solve_on_grid(solver *s, double *p, akq_spectrum **psi) {
         akq_spectrum_free(narrower);
         AKQI_TRY(status);
     }
+    if (*psi != NULL && number_at_bottom(*psi, 0) > s->level.tolerance &&
+        slope_at_bottom(*psi) <= LEAST_SLOPE) {
+        akq_spectrum_free(*psi); /* nothing bounds the number below it */
+        *psi = NULL;
+        s->is_too_wide = true;
+    }
     return AKQ_OK;
+}
+
+static double negative_share(const akq_spectrum *psi) {
+    const akqi_nodes nodes = akqi_nodes_of(psi);
+    double sum = 0;
+    for (int k = 0; k < nodes.count; k++) {
+        sum -= fmin(nodes.share[k], 0);
+    }
+    return sum;
+}
+
+static bool is_false_root(const solver *s, const akq_spectrum *psi) {
+    return s->psi != NULL &&
+           negative_share(psi) > fmax(MOST_NEGATIVE, RIPPLE_FALL * negative_share(s->psi));
+}
+
+static void forget(solver *s) {
+    akq_spectrum_free(s->psi);
+    s->psi = NULL;
+    s->p = 1;
+    s->differences = (akqi_differences){0};
 }
 
 static void keep(solver *s, akq_spectrum *psi, double p) {
@@ -216,8 +228,15 @@ static void keep(solver *s, akq_spectrum *psi, double p) {
     }
     akq_spectrum_free(s->psi);
     /* The effect of the top may only begin to show on the third grid. */
-    const bool is_slow = s->smoothness.is_rough || s->outgrows;
+    const bool is_slow = s->smoothness.is_rough || s->kind.outgrows;
     psi->errors = akqi_bound_errors(&s->differences, is_slow ? AKQI_SLOW : AKQI_FAST);
+    /* Two grids may have much the same bottom, so their difference misses what lies below. */
+    const double below = 2 * number_at_bottom(psi, 0) / fmin(slope_at_bottom(psi), 1);
+    psi->errors.moments += below;
+    psi->errors.density = fmin(psi->errors.density + below, 2);
+    if (negative_share(psi) > MOST_NEGATIVE) {
+        psi->errors = (akqi_errors){INFINITY, 2};
+    }
     s->psi = psi;
     s->p = p;
 }
@@ -226,9 +245,26 @@ static double error_of(const solver *s) {
     return s->psi != NULL ? s->psi->errors.moments : INFINITY;
 }
 
+static void next_grid(solver *s) {
+    s->level = akqi_next_level(&s->level, &s->smoothness);
+    /* The error of a smooth kernel falls by two digits or more a grid, and the ends keep pace. */
+    if (!s->smoothness.is_rough && s->level.tolerance > s->rtol / 10) {
+        s->level.tolerance /= 10;
+    }
+    if (s->psi == NULL || !lower_bottom(s, s->psi)) {
+        s->range.from -= END_LENGTH;
+    }
+    s->range.to += TOP_RISE;
+    if (s->kind.outgrows && s->psi != NULL) {
+        const akqi_nodes nodes = akqi_nodes_of(s->psi);
+        s->range.to =
+            fmax(s->range.to, end_of_tail(&nodes) * nodes.grid.step + OUTGROWING_CLEARANCE);
+    }
+}
+
 static akq_status refine(solver *s) {
     akqi_stall stall = {0};
-    for (int failed = 0; failed < MOST_FAILED_GRIDS;) {
+    for (int failed = 0; failed < MOST_FAILED_GRIDS && !s->is_too_wide;) {
         const akqi_interval range = s->range;
         akq_spectrum *psi = NULL;
         double p = s->p;
@@ -236,39 +272,45 @@ static akq_status refine(solver *s) {
         if (psi == NULL) {
             failed++;
             s->range = range;
+        } else if (is_false_root(s, psi)) {
+            failed++;
+            akq_spectrum_free(psi);
+            forget(s);
         } else {
             keep(s, psi, p);
             if (error_of(s) <= s->rtol || akqi_has_stalled(&stall, error_of(s))) {
                 break;
             }
         }
-        s->level = akqi_next_level(&s->level, &s->smoothness);
-        s->range.from -= log(10);
-        s->range.to += s->outgrows ? OUTGROWING_TOP_RISE : TOP_RISE;
+        next_grid(s);
     }
     return AKQ_OK;
 }
 
 static akq_status solve(solver *s) {
-    s->level = akqi_first_level(s->rtol);
-    AKQI_TRY(check_kernel(s));
+    s->level = akqi_first_level(FIRST_RTOL);
+    AKQI_TRY(akqi_classify_kernel(s->kernel, &s->kind));
+    AKQI_TRY(akqi_find_smoothness(s->kernel, (akqi_interval){-12, 6}, s->rtol, &s->smoothness));
+    s->range = first_range(s);
     AKQI_TRY(refine(s));
     if (error_of(s) <= s->rtol) {
         return AKQ_OK;
     }
-    if (s->outgrows && error_of(s) > 1e-9) {
+    if (s->kind.outgrows && error_of(s) > 1e-9) {
         return AKQI_FAIL(
             AKQ_EPROPERTY,
             "the form did not converge, because of runaway growth: the kernel outgrows "
             "the larger volume, and the form depends on where its tail is cut off");
     }
     if (isinf(error_of(s))) {
-        return AKQI_FAIL(AKQ_ERANGE, "the form did not converge: it spans more sizes than the "
-                                     "solver can hold, or Newton's method found none");
+        return AKQI_FAIL(AKQ_ERANGE, "the form did not converge: %s",
+                         s->is_too_wide ? "it spans more sizes than the solver can hold"
+                                        : "Newton's method found none");
     }
     return AKQI_FAIL(AKQ_ETOL, "the error is %.2g, above rtol = %g: %s", error_of(s), s->rtol,
                      error_of(s) < 1e-10 ? "rounding allows no better"
-                                         : "a finer grid would pass the limit on the nodes");
+                     : s->is_too_wide    ? "a finer grid would pass the limit on the nodes"
+                                         : "Newton's method found no form on the finer grids");
 }
 
 static akq_status solve_and_deliver(solver *s, akq_spectrum **psi, akq_average *average) {
@@ -279,8 +321,10 @@ static akq_status solve_and_deliver(solver *s, akq_spectrum **psi, akq_average *
     }
     *psi = s->psi;
     if (average != NULL) {
-        const double p = s->p * s->first.p;
-        *average = (akq_average){p, s->first.q, p * error_of(s), s->evals + s->smoothness.evals};
+        *average = s->kind.average;
+        average->p *= s->p;
+        average->error = average->p * error_of(s);
+        average->evals += s->evals + s->smoothness.evals;
     }
     return status;
 }

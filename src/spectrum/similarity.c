@@ -3,8 +3,9 @@
  *  1. ∂g/∂x is the slope of the interpolant on the side from which the form arrives.
  *  2. The unknowns are g, p and a factor λ on a further term λ g. The two further equations are
  *     M0 = M1 = 1. Q conserves volume, so λ comes out as 0.
- *  3. Each iteration is one implicit step in a pseudo-time. That step triples while the changes
- *     are small, so that the iteration turns into Newton's method.
+ *  3. Each iteration is one implicit step in a pseudo-time. That step grows as the changes
+ *     fall, so that the iteration turns into Newton's method.
+ *  4. Until then no share may fall below 0, which steers away from the roots that change sign.
  *
  * Rows and columns are scaled by each node's weight in M0 + M2, so that both tails keep their
  * digits. */
@@ -17,12 +18,17 @@
 #include "rule/linear.h"
 #include "spectrum/operator.h"
 
-enum { MOST_ITERATIONS = 40 };
+/* A first guess may need many iterations, and is small. A large system has a near guess, and gets
+ * only as many as WORK allows, at the cube of its size each. */
+enum { LEAST_ITERATIONS = 8, MOST_ITERATIONS = 100 };
+#define WORK 5e9
 
-/* These are tuned on `cr` and `fm`; a change is in the norm of the scaled unknowns. */
+/* These are tuned on `cr`, `fm` and sums of powers. A change is relative, in the norm of the scaled
+ * shares. That of p is left out, since no shorter step makes it smaller. */
 #define FIRST_PSEUDO_STEP 1.0 /* in units of 1/p */
 #define NEAR_PSEUDO_STEP 1e6
-#define LARGEST_CHANGE 1.5 /* a larger one is taken back */
+#define LARGEST_CHANGE 0.5 /* a larger one is taken back, and the next step aims at half of it */
+#define LEAST_GROWTH 1.5   /* of the step, after a change that is kept */
 #define SETTLED 1e-9       /* the next would be at the level of rounding */
 
 typedef struct equations {
@@ -118,7 +124,7 @@ static double scale_of(const equations *e, size_t k) {
     return k < e->size - 2 ? e->ratio[k] + 1 / e->ratio[k] : 1;
 }
 
-/* *norm is that of the scaled correction, and infinite if there is none. */
+/* *norm is the relative change of the shares, and infinite if there is none. */
 static akq_status find_correction(const equations *e, double pseudo_step, double *norm) {
     memset(e->jacobian, 0, (e->size + 1) * e->size * sizeof(double));
     add_collisions(e);
@@ -131,30 +137,35 @@ static akq_status find_correction(const equations *e, double pseudo_step, double
     }
     bool is_singular = false;
     AKQI_TRY(akqi_solve_linear(e->size, e->jacobian, e->change, e->pivots, &is_singular));
-    *norm = is_singular ? INFINITY : 0;
-    for (size_t i = 0; i < e->size; i++) {
-        *norm += fabs(e->change[i]) / (i < e->size - 2 ? 1 : e->p);
+    double change = is_singular ? INFINITY : 0;
+    double size = 0;
+    for (size_t i = 0; i < e->size - 2; i++) {
+        change += fabs(e->change[i]);
+        size += fabs(e->nodes->share[i]) * scale_of(e, i);
         e->change[i] /= scale_of(e, i);
     }
+    *norm = change / size;
     return AKQ_OK;
 }
 
 static akq_status iterate(equations *e, double pseudo_step, bool *converged) {
     const int n = e->nodes->count;
-    for (int k = 0; k < MOST_ITERATIONS && !*converged; k++) {
+    const double iterations = fmin(fmax(WORK / pow(n, 3), LEAST_ITERATIONS), MOST_ITERATIONS);
+    for (int k = 0; k < iterations && !*converged; k++) {
         double norm = 0;
         AKQI_TRY(find_correction(e, pseudo_step, &norm));
-        if (!(norm < LARGEST_CHANGE) || e->change[n] < -e->p / 2) {
-            pseudo_step = fmin(pseudo_step, 3 * FIRST_PSEUDO_STEP) / 3;
+        if (!(norm < LARGEST_CHANGE)) {
+            pseudo_step = fmin(pseudo_step, 9 * FIRST_PSEUDO_STEP) / 3;
             continue;
         }
         for (int i = 0; i < n; i++) {
-            e->nodes->share[i] += e->change[i];
+            const double share = e->nodes->share[i] + e->change[i];
+            e->nodes->share[i] = pseudo_step < NEAR_PSEUDO_STEP ? fmax(share, 0) : share;
         }
-        e->p += e->change[n];
+        e->p += fmax(e->change[n], -e->p / 2);
         e->lambda += e->change[n + 1];
         *converged = norm < SETTLED && pseudo_step >= NEAR_PSEUDO_STEP;
-        pseudo_step *= fmin(fmax(3, 0.3 / norm), NEAR_PSEUDO_STEP);
+        pseudo_step *= fmin(fmax(LEAST_GROWTH, LARGEST_CHANGE / 2 / norm), NEAR_PSEUDO_STEP);
     }
     return AKQ_OK;
 }

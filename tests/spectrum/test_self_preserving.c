@@ -93,6 +93,38 @@ START_TEST(the_form_is_preserved_in_time) {
 }
 END_TEST
 
+/* The first two tend to a constant at small ratios and have a positive degree, yet a finite number.
+ * The third vanishes on the diagonal, and the last has a long tail at each end. */
+static double near_a_limit(double v, double w, void *data) {
+    switch (*(const int *)data) {
+    case 0:
+        return pow(v + w, 0.1);
+    case 1:
+        return fabs(cbrt(v) - cbrt(w));
+    case 2:
+        return pow(cbrt(v) - cbrt(w), 2) / cbrt(v * w);
+    default:
+        return pow(v * w, -0.1) * (pow(v, 0.9) + pow(w, 0.9));
+    }
+}
+
+/* By the time that the number has fallen 1e8-fold, the start is forgotten to within 1e-5. */
+START_TEST(an_exponential_approaches_the_form) {
+    int kind = _i;
+    akq_kernel *kernel = callback_kernel(near_a_limit, &kind);
+    akq_spectrum *psi = NULL;
+    akq_spectrum *start = NULL;
+    akq_average average;
+    ASSERT_OK(akq_self_preserving(kernel, 1e-7, &psi, &average));
+    ASSERT_OK(akq_spectrum_new(1, (akq_dist[]){akq_exponential(1)}, &(double){1}, &start));
+    const double t = pow(1e8, 1 - average.q) / (average.p * (1 - average.q));
+    akq_spectrum *later = coagulated(kernel, start, t, 1e-6);
+    ASSERT_CLOSE(moment_of(later, 2) * moment_of(later, 0), moment_of(psi, 2), 1e-5);
+    free_all(3, (akq_spectrum *[]){psi, start, later});
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 static void assert_refused(akq_kernel *kernel, akq_status status, const char *cause) {
     akq_spectrum *psi = NULL;
     akq_average average = {0};
@@ -138,6 +170,7 @@ SUITE(self_preserving, ON_BEST_ISA) {
     if (!is_thinned()) {
         tcase_add_test(tests, the_constant_kernel_keeps_the_exponential);
         tcase_add_loop_test(tests, the_form_is_preserved_in_time, 0, 3);
+        tcase_add_loop_test(tests, an_exponential_approaches_the_form, 0, 4);
         tcase_add_test(tests, the_tolerance_is_checked_and_may_be_out_of_reach);
     }
 }
