@@ -1,9 +1,10 @@
-/* The collision moment to a tolerance: the trapezoid rule where it can vouch for its result, and
- * the nested integrator otherwise. */
+/* The collision moment to a tolerance: the trapezoid rule or, for a table of the catalog, patches
+ * where they can vouch for their result, and the nested integrator otherwise. */
 #include "average/collision_moment.h"
 
 #include "core/environment.h"
 #include "integrate/nested/nested.h"
+#include "integrate/patches/patches.h"
 #include "kernel/breaks.h"
 
 /* What the sums, the volumes and a kernel's own arithmetic may lose without showing it. Tuned on
@@ -82,6 +83,9 @@ static akq_status integrate(const akqi_integrand *integrand, double rtol, akqi_e
     estimate->error = INFINITY;
     if (may_suit) {
         AKQI_TRY(akqi_integrate_by_trapezoid(integrand, aim, estimate, &sampled, evals));
+    }
+    if (isinf(estimate->error)) {
+        AKQI_TRY(akqi_integrate_by_patches(integrand, aim, estimate, evals));
     }
     if (isinf(estimate->error)) {
         AKQI_TRY(akqi_integrate_nested(integrand, &sampled, aim / 2, estimate, findings, evals));

@@ -1,7 +1,7 @@
 /* The rates of a smooth kernel by a product Gauss-Hermite rule, with a cell in each lane.
  *
  *   1. An axis is the rule for one mode's density times v^tilt. The kernel's work on each particle
- * is done once for an axis, and serves every pair of modes that has it.
+ *      is done once for an axis, and serves every pair of modes that has it.
  *   2. A grid is two axes, or one triangle of an axis with itself. The kernel is evaluated once on
  *      it, for all the orders whose weight lies near its tilts.
  *   3. Each rate is a weighted sum over its grid, with the polynomial of change.h for φ.

@@ -15,6 +15,15 @@ static akq_status build_normal(akqi_cached_rule *rule) {
     return AKQ_OK;
 }
 
+static akq_status build_legendre(akqi_cached_rule *rule) {
+    AKQI_TRY(akqi_small_legendre(rule->size, rule->node, rule->weight));
+    for (size_t i = 0; i < rule->size; i++) {
+        rule->node[i] = (1 + rule->node[i]) / 2;
+        rule->weight[i] /= 2;
+    }
+    return AKQ_OK;
+}
+
 static akq_status build_panel(akqi_cached_rule *rule) {
     const size_t size = rule->size;
     AKQI_TRY(akqi_small_lobatto(size, rule->node, rule->weight));
@@ -62,8 +71,8 @@ static akq_status build_ratio(akqi_cached_rule *rule) {
 
 akq_status akqi_find_rule(akqi_rule_kind kind, size_t size, akqi_cached_rule *spare,
                           const akqi_cached_rule **rule) {
-    static akq_status (*const build[])(akqi_cached_rule *) = {build_normal, build_panel,
-                                                              build_ratio};
+    static akq_status (*const build[])(akqi_cached_rule *) = {build_normal, build_legendre,
+                                                              build_panel, build_ratio};
     enum { KINDS = sizeof build / sizeof build[0] };
     /* Only the pages of the rules in use are ever touched. */
     static akqi_cached_rule cache[KINDS][AKQI_SMALL_RULE_MAX + 1];

@@ -5,8 +5,9 @@
 #include "rule/small.h"
 
 typedef enum akqi_rule_kind {
-    AKQI_NORMAL_RULE, /* Gauss-Hermite, for the standard normal density */
-    AKQI_PANEL_RULE,  /* Gauss-Lobatto on [0, 1] */
+    AKQI_NORMAL_RULE,   /* Gauss-Hermite, for the standard normal density */
+    AKQI_LEGENDRE_RULE, /* Gauss-Legendre on [0, 1] */
+    AKQI_PANEL_RULE,    /* Gauss-Lobatto on [0, 1] */
     /* That rule in s, carried to t in [0, 1/2] by t/(1 - t) = s⁶. Its first node has no weight and
      * stands at AKQI_NEAR_AXIS, and its last a few roundings below 1/2. */
     AKQI_RATIO_RULE
@@ -16,7 +17,7 @@ typedef enum akqi_rule_kind {
 
 enum { AKQI_NULL_RULES = 4 };
 
-/* Every array is 0 from `size` on. The normal rule has only the first two. */
+/* Every array is 0 from `size` on. The normal and Legendre rules have only the first two. */
 typedef struct akqi_cached_rule {
     _Alignas(64) double node[AKQI_SMALL_RULE_MAX];
     double weight[AKQI_SMALL_RULE_MAX];

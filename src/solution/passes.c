@@ -5,8 +5,8 @@
  *    repeat the pass as much more finely as it missed by. This finishes most kernels.
  * 2. If those are too few for a mean, or for all, start again from a rough pass. Aim each further
  *    pass at the next power of ten, until the tolerance is met or all values are spent. These
- * passes are the same whatever the tolerance, so a tight call has had all the results of a loose
- * one.
+ *    passes are the same whatever the tolerance, so a tight call has had all the results of a loose
+ *    one.
  * 3. Return the pass whose worst error is least.
  *
  * The constants were tuned on tabulated cloud kernels. No error bound rests on them. */

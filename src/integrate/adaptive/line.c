@@ -114,6 +114,8 @@ static double height_bound(const akqi_line *line, const surveyed *seen, size_t h
         const double *x = line->survey->x;
         const double fall = log(size[next]) - log(fmax(size[after], DBL_MIN));
         height = fmax(height, size[next] * exp(fall * (x[next] - x[here]) / (x[after] - x[next])));
+    } else if (!line->is_opaque && size[here] < size[next]) {
+        height = exp(log(size[next]) + fabs(seen->log_weight[here] - seen->log_weight[next]));
     }
     return fmin(height, 1e-10 * DBL_MAX);
 }

@@ -1,8 +1,8 @@
 /* A moment as one adaptive line integral inside another. It takes any kernel and any modes.
  *
  *  1. The narrower mode is outside, where the inner integral is smooth in it. Each inner line is
- * cut at the diagonal and at all that the kernel declares (integrate/cuts.h), and the outer line
- *     wherever those cuts meet (outer_cuts.c).
+ *     cut at the diagonal and at all that the kernel declares (integrate/cuts.h), and the outer
+ *     line wherever those cuts meet (outer_cuts.c).
  *  2. A pass integrates to the tolerance (pass.c). A callback is also probed wherever the trapezoid
  *     rule has sampled it, so that nothing that was met is forgotten.
  *  3. A thin region that a line meets is traced (thin_regions.c), and the pass is repeated with it.

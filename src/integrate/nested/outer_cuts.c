@@ -3,7 +3,7 @@
  *
  *  1. where a ratio break meets a break, which is known;
  *  2. where an edge turns, leaves the survey, or meets any other cut. For each edge the order of
- * its roots among the cuts is compared from line to line, and each change is bisected.
+ *     its roots among the cuts is compared from line to line, and each change is bisected.
  *
  * A few such meetings are cuts. Many, as in a table, are weak cuts: most will not matter. */
 #include "integrate/nested/outer_cuts.h"

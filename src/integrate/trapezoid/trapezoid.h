@@ -5,7 +5,7 @@
  *  2. The rule's error is the integrand's spectrum at twice the Nyquist frequency. The estimate is
  *     the spectrum just below the Nyquist frequency, in every row and every column. For a jump or a
  *     kink in any direction the two are alike, and for anything smoother the estimate is far
- * larger.
+ *     larger.
  *  3. A callback is also sampled outside the grid (exterior.c) and between its nodes (transect.c).
  *     One sample that stands out (spikes.c), whatever its weight, ends the attempt.
  *  4. A near miss earns a finer and wider grid, twice. A kink misses by far. */

@@ -364,8 +364,24 @@ START_TEST(moments_are_within_their_errors) {
 }
 END_TEST
 
+/* Drops above 7 mm fall alike, so all the weight is 13 standard deviations out. */
+START_TEST(a_mean_that_lies_in_a_far_tail) {
+    akq_kernel *kernel = named_kernel(_i == 0 ? "geometric" : "hall");
+    const double volume = PI / 6 * pow(8.76e-3, 3);
+    const mode large = {akq_lognormal(8.76e-3, 1.017), 0.42 * volume, 1.6 * volume, 0.012};
+    problem p = {.kernel = kernel, .f = large, .g = large, .change = AKQ_GAIN, .order = 2.0 / 3};
+    ASSERT_OK(akqi_find_breaks(kernel, &p.breaks));
+    akq_result result;
+    ASSERT_OK(akq_collision_moment(kernel, p.f.dist, p.g.dist, p.change, p.order, 1e-6, &result));
+    ASSERT_CLOSE(result.value, by_split_panels(&p, 9), result.error / result.value);
+    akqi_breaks_free(&p.breaks);
+    akq_kernel_free(kernel);
+}
+END_TEST
+
 SUITE(property, ON_BEST_ISA) {
     add_long_loop(tests, smooth_between_its_breaks, 0, catalog_size());
     add_long_loop(tests, moments_are_within_their_errors, 0, catalog_size());
+    add_long_loop(tests, a_mean_that_lies_in_a_far_tail, 0, 2);
     tcase_add_test(tests, a_missing_break_would_show);
 }

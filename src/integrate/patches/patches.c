@@ -1,0 +1,271 @@
+#include "integrate/patches/patches.h"
+
+#include <float.h>
+
+#include "core/sum.h"
+#include "integrate/grow.h"
+#include "integrate/patches/batch.h"
+#include "integrate/patches/bounds.h"
+
+/* On the difference of two rules. Where the weight falls by e^-20 across a patch in both
+ * directions, the longer of the two shortest is off by 2.2 times that. The bound rests on it. */
+#define SAFETY 3.0
+
+/* Two rules may agree by chance, so a difference counts as at least this share of what the two
+ * before it foretell. Tuned against the nested integrator; the bound rests on it. */
+#define EXPECTED_SHARE 0.3
+
+/* The error from rounded lines and volumes, over a mode of unit width. Tuned on narrow modes; the
+ * bound rests on it. */
+#define PLACEMENT (256 * DBL_EPSILON)
+
+/* The rest are tuned on `hall` for speed. */
+enum { RULES = 7, FIRST_RULES = 3, LEAST_MEETINGS = 100, MOST_EVALS = 400000 };
+static const size_t rule_size[RULES] = {1, 2, 3, 4, 5, 7, AKQI_MOST_PATCH_NODES};
+#define NEGLIGIBLE_SHARE 1e-5 /* of rtol times the largest bound */
+
+typedef struct patch {
+    akqi_quadrilateral shape;
+    akqi_estimate estimate;
+    enum { WAITING, SMOOTH, CROSSED } kind;
+    size_t rules;    /* that it has had */
+    double change;   /* of the value by the last of them */
+    double expected; /* of the next change, if they go on falling as they have */
+} patch;
+
+typedef struct cubature {
+    const akqi_integrand *integrand;
+    akqi_breaks breaks;
+    akqi_mesh mesh;
+    size_t evals;
+    double fixed_error; /* of the rectangles that are never cut */
+    size_t count, capacity;
+    patch *patches;
+    akqi_patch_rule rule[RULES];
+
+    akqi_batch batch;
+    size_t queued, queue[AKQI_BATCH_POINTS]; /* the patches in the batch */
+} cubature;
+
+static akq_status append(cubature *job, patch one) {
+    patch *patches = akqi_grown(job->patches, &job->capacity, job->count + 1, sizeof *patches);
+    if (patches == NULL) {
+        return AKQ_ENOMEM;
+    }
+    job->patches = patches;
+    patches[job->count++] = one;
+    return AKQ_OK;
+}
+
+static akq_status list_rectangles(cubature *job, double rtol, const double *bound) {
+    const size_t rows = job->mesh.axis[0].count - 1;
+    const size_t columns = job->mesh.axis[1].count - 1;
+    double largest = 0;
+    for (size_t k = 0; k < rows * columns; k++) {
+        largest = bound[k] > largest ? bound[k] : largest;
+    }
+    for (size_t i = 0, k = 0; i < rows; i++) {
+        for (size_t j = 0; j < columns; j++, k++) {
+            const bool is_rim = i == 0 || j == 0 || i + 1 == rows || j + 1 == columns;
+            if (!is_rim && bound[k] > NEGLIGIBLE_SHARE * rtol * largest) {
+                AKQI_TRY(append(job, (patch){.shape = akqi_mesh_rectangle(&job->mesh, i, j),
+                                             .estimate.error = bound[k]}));
+            } else {
+                job->fixed_error += bound[k];
+            }
+        }
+    }
+    return AKQ_OK;
+}
+
+/* Between two breaks a catalog kernel's edge is monotonic, so it parts the corners of any box that
+ * it crosses. It may cross a slanting side twice, so the box around the shape is tested. */
+static bool is_crossed(const cubature *job, const akqi_quadrilateral *shape) {
+    double volume[2][4];
+    double log_weight[4];
+    for (size_t axis = 0; axis < 2; axis++) {
+        double from = INFINITY;
+        double to = -INFINITY;
+        for (size_t k = 0; k < 4; k++) {
+            from = shape->corner[k][axis] < from ? shape->corner[k][axis] : from;
+            to = shape->corner[k][axis] > to ? shape->corner[k][axis] : to;
+        }
+        const double inset = AKQI_CORNER_INSET * (to - from);
+        double place[4];
+        for (size_t k = 0; k < 4; k++) {
+            place[k] = (axis == 0 ? k / 2 : k % 2) == 0 ? from + inset : to - inset;
+        }
+        const akqi_mode *mode = akqi_mode_along(job->integrand, axis);
+        mode->family->locate(mode, 4, place, volume[axis], log_weight);
+    }
+    bool crossed = false;
+    for (size_t edge = 0; edge < job->breaks.edge_count; edge++) {
+        double side[4];
+        akqi_edge_side(&job->breaks, edge, 4, volume[0], volume[1], side);
+        const int positive = (side[0] > 0) + (side[1] > 0) + (side[2] > 0) + (side[3] > 0);
+        crossed = crossed || positive % 4 != 0;
+    }
+    return crossed;
+}
+
+static void take_sums(cubature *job) {
+    size_t first = 0;
+    for (size_t k = 0; k < job->queued; k++) {
+        patch *one = &job->patches[job->queue[k]];
+        const size_t n = rule_size[one->rules] * rule_size[one->rules];
+        akqi_estimate sum = akqi_batch_sum(&job->batch, first, n);
+        const double change = fabs(sum.value - one->estimate.value);
+        sum.error =
+            SAFETY * (fmax(change, one->expected) + (one->kind == CROSSED ? sum.magnitude : 0));
+        one->expected =
+            change < one->change ? EXPECTED_SHARE * change * (change / one->change) : change;
+        one->change = change;
+        one->estimate = sum;
+        one->rules++;
+        first += n;
+    }
+}
+
+static akq_status flush(cubature *job) {
+    if (job->queued > 0) {
+        job->evals += job->batch.n;
+        AKQI_TRY(akqi_batch_evaluate(&job->batch, job->integrand));
+        take_sums(job);
+    }
+    job->queued = job->batch.n = 0;
+    return AKQ_OK;
+}
+
+static akq_status enqueue(cubature *job, size_t index, size_t rule) {
+    if (job->batch.n + rule_size[rule] * rule_size[rule] > AKQI_BATCH_POINTS) {
+        AKQI_TRY(flush(job));
+    }
+    job->queue[job->queued++] = index;
+    akqi_batch_add(&job->batch, &job->patches[index].shape, &job->rule[rule]);
+    return AKQ_OK;
+}
+
+/* The first part takes the place of the whole, and each gets the first rules. */
+static akq_status replace(cubature *job, size_t index) {
+    const patch whole = job->patches[index];
+    akqi_quadrilateral parts[AKQI_MOST_RECTANGLE_PARTS];
+    size_t count = 2;
+    if (whole.kind == WAITING) {
+        count = akqi_cut_rectangle(&job->mesh, whole.shape, parts);
+    } else {
+        akqi_halve(whole.shape, parts);
+    }
+    const bool may_be_crossed =
+        whole.kind == WAITING ? is_crossed(job, &whole.shape) : whole.kind == CROSSED;
+    for (size_t k = 0; k < count; k++) {
+        const patch part = {.shape = parts[k],
+                            .kind =
+                                may_be_crossed && is_crossed(job, &parts[k]) ? CROSSED : SMOOTH};
+        const size_t place = k == 0 ? index : job->count;
+        AKQI_TRY(k == 0 ? AKQ_OK : append(job, part));
+        job->patches[place] = part;
+        for (size_t rule = 0; rule < FIRST_RULES; rule++) {
+            AKQI_TRY(enqueue(job, place, rule));
+        }
+    }
+    return AKQ_OK;
+}
+
+/* Half of the call's values are kept for the nested integrator. */
+static bool has_values_left(const cubature *job) {
+    return job->evals < MOST_EVALS && job->evals < job->integrand->most_evals / 2;
+}
+
+static akq_status refine(cubature *job, double threshold) {
+    const size_t count = job->count;
+    for (size_t i = 0; i < count && has_values_left(job); i++) {
+        const patch *one = &job->patches[i];
+        if (one->estimate.error >= threshold) {
+            AKQI_TRY(one->kind == SMOOTH && one->rules < RULES ? enqueue(job, i, one->rules)
+                                                               : replace(job, i));
+        }
+    }
+    return flush(job);
+}
+
+static akqi_estimate add_up(const cubature *job, double *worst) {
+    akqi_sum value = {0, 0};
+    akqi_estimate total = {0, 0, job->fixed_error};
+    *worst = 0;
+    for (size_t i = 0; i < job->count; i++) {
+        const akqi_estimate *part = &job->patches[i].estimate;
+        akqi_sum_add(&value, part->value);
+        total.magnitude += part->magnitude;
+        total.error += part->error;
+        *worst = part->error > *worst ? part->error : *worst;
+    }
+    total.value = akqi_sum_total(&value);
+    return total;
+}
+
+/* Leaves *integral as it was if it fails to converge. */
+static akq_status converge(cubature *job, double rtol, akqi_estimate *integral) {
+    for (;;) {
+        double worst = 0;
+        const akqi_estimate total = add_up(job, &worst);
+        const double tolerance = rtol * total.magnitude;
+        if (total.error <= tolerance && total.magnitude > AKQI_LEAST_MAGNITUDE / DBL_EPSILON) {
+            *integral = total;
+            return AKQ_OK;
+        }
+        if (!isfinite(total.error) || total.error <= 2 * job->fixed_error ||
+            !has_values_left(job)) {
+            return AKQ_OK;
+        }
+        AKQI_TRY(refine(job, fmin(worst / 3, fmax(worst / 1000, tolerance / 100))));
+    }
+}
+
+static akq_status integrate(cubature *job, double rtol, akqi_estimate *integral) {
+    bool suits = job->breaks.volume_count * job->breaks.ratio_count >= LEAST_MEETINGS;
+    for (size_t edge = 0; edge < job->breaks.edge_count; edge++) {
+        suits = suits && job->breaks.edges[edge].callback == NULL;
+    }
+    if (!suits || !akqi_lay_mesh(job->integrand, &job->breaks, &job->mesh)) {
+        return AKQ_OK;
+    }
+    for (size_t i = 0; i < RULES; i++) {
+        AKQI_TRY(akqi_find_patch_rule(rule_size[i], &job->rule[i]));
+    }
+    double *bound = NULL;
+    akq_status status = akqi_bound_rectangles(job->integrand, &job->mesh, &bound, &job->evals);
+    status = status == AKQ_OK ? list_rectangles(job, rtol, bound) : status;
+    free(bound);
+    AKQI_TRY(status);
+    return converge(job, rtol, integral);
+}
+
+akq_status akqi_integrate_by_patches(const akqi_integrand *integrand, double rtol,
+                                     akqi_estimate *integral, size_t *evals) {
+    *integral = (akqi_estimate){0, 0, INFINITY};
+    const akqi_traits *traits = akqi_kernel_traits(integrand->kernel);
+    const akqi_mode *v = &integrand->v;
+    const akqi_mode *w = &integrand->w;
+    const double unit = fmin(fmin(v->family->unit(v), w->family->unit(w)), 1);
+    if (traits->has_callback || !traits->has_breaks || PLACEMENT > unit * rtol / 2) {
+        return AKQ_OK;
+    }
+    cubature *job = malloc(sizeof *job);
+    if (job == NULL) {
+        return AKQI_FAIL(AKQ_ENOMEM, "no memory for the patches of a table");
+    }
+    job->integrand = integrand;
+    job->evals = job->count = job->capacity = job->queued = job->batch.n = 0;
+    job->fixed_error = 0;
+    job->patches = NULL;
+    akq_status status = akqi_find_breaks(integrand->kernel, &job->breaks);
+    if (status == AKQ_OK) {
+        status = integrate(job, rtol - PLACEMENT / unit, integral);
+        integral->error += PLACEMENT / unit * integral->magnitude;
+        akqi_breaks_free(&job->breaks);
+    }
+    *evals += job->evals;
+    free(job->patches);
+    free(job);
+    return status;
+}
