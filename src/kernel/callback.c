@@ -18,16 +18,17 @@ static size_t first_column(const akqi_job *job, size_t row) {
     return job->layout == AKQI_UPPER ? row : 0;
 }
 
-static void run_scalar(const akqi_callback *callback, const akqi_job *job) {
-    for (size_t i = 0; i < job->n; i++) {
-        const double v = within(callback->range, job->v[i]);
-        if (job->layout == AKQI_PAIRS) {
-            put(job, i, callback->scalar(v, within(callback->range, job->w[i]), callback->data));
+/* By value, so that nothing is read again after each call. */
+static void run_scalar(akqi_callback callback, akqi_job job) {
+    for (size_t i = 0; i < job.n; i++) {
+        const double v = within(callback.range, job.v[i]);
+        if (job.layout == AKQI_PAIRS) {
+            put(&job, i, callback.scalar(v, within(callback.range, job.w[i]), callback.data));
             continue;
         }
-        for (size_t j = first_column(job, i); j < job->m; j++) {
-            const double w = within(callback->range, job->w[j]);
-            put(job, i * job->m + j, callback->scalar(v, w, callback->data));
+        for (size_t j = first_column(&job, i); j < job.m; j++) {
+            const double w = within(callback.range, job.w[j]);
+            put(&job, i * job.m + j, callback.scalar(v, w, callback.data));
         }
     }
 }
@@ -86,6 +87,6 @@ akq_status akqi_callback_run(const akqi_callback *callback, const akqi_job *job)
     if (callback->batch != NULL) {
         return run_batches(callback, job);
     }
-    run_scalar(callback, job);
+    run_scalar(*callback, *job);
     return AKQ_OK;
 }

@@ -55,6 +55,10 @@ static void sum_columns(const akqi_line_weights *weights, size_t count, const do
 /* A spike is this far above the noise of single precision, relative to its value. */
 #define LEAST_SPIKE 1e-5
 
+LANES_INLINE lanes plus(lanes sum, double factor, lanes term) {
+    return lanes_fma(lanes_of(factor), term, sum);
+}
+
 /* The departure from the quintic through six neighbours, against an odd and an even null rule on
  * the eight. At a jump or a kink those are at least 4 times the departure, and 140 times where the
  * values are smooth. */
@@ -69,11 +73,13 @@ LANES_INLINE lanes_mask is_spike(const double *at, size_t left, size_t stride) {
         even[k] = above + below;
         odd[k] = above - below;
     }
-    const lanes departure = centre - (0.75 * even[1] - 0.3 * even[2] + 0.05 * even[3]);
-    const lanes roughness =
-        lanes_abs(5.0 * odd[1] - 4.0 * odd[2] + odd[3]) +
-        lanes_abs(7.0 * even[1] - 14.0 * even[2] + 9.0 * even[3] - 2.0 * even[4]);
-    return lanes_less(0.5 * roughness + LEAST_SPIKE * lanes_abs(centre), lanes_abs(departure));
+    const lanes departure = plus(plus(plus(centre, -0.75, even[1]), 0.3, even[2]), -0.05, even[3]);
+    const lanes odd_null = plus(plus(odd[3], 5, odd[1]), -4, odd[2]);
+    const lanes half_even_null =
+        plus(plus(plus(-even[4], 3.5, even[1]), -7, even[2]), 4.5, even[3]);
+    const lanes least = plus(plus(lanes_abs(half_even_null), 0.5, lanes_abs(odd_null)), LEAST_SPIKE,
+                             lanes_abs(centre));
+    return lanes_less(least, lanes_abs(departure));
 }
 
 static size_t first_spike(const double *values, size_t count, size_t stride) {

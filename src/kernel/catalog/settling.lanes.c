@@ -70,6 +70,9 @@ LANES_INLINE lanes h_of(const slip *gas, lanes size, lanes fade) {
 
 LANES_INLINE lanes change_in_speed(const constants *k, particle a, particle b) {
     const lanes change = change_in_h(&k->slip, a, b);
+    if (!lanes_any(lanes_less(lanes_of(0), lanes_abs(a.density - b.density)))) {
+        return (a.density - k->fluid_density) * change;
+    }
     const lanes_mask is_b_larger = lanes_less(a.volume, b.volume);
     const lanes of_large = lanes_select(is_b_larger, b.density, a.density);
     const lanes of_small = lanes_select(is_b_larger, a.density, b.density);
