@@ -183,8 +183,8 @@ END_TEST
 
 SUITE(rough_kernels, ON_BEST_ISA) {
     tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 2, 3);
-    tcase_add_test(tests, particles_of_one_size_never_overtake_each_other);
     if (!is_thinned()) {
+        tcase_add_test(tests, particles_of_one_size_never_overtake_each_other);
         tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 0, 2);
         tcase_add_loop_test(tests, one_or_two_sizes_follow_the_discrete_equation, 3, 12);
         tcase_add_test(tests, a_jump_too_slight_for_rtol_is_within_the_bound);
