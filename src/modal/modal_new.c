@@ -8,6 +8,7 @@
 #include "kernel/breaks.h"
 #include "kernel/name.h"
 #include "modal/plan.h"
+#include "rule/cache.h"
 
 /* Of a plan as it is made. */
 #define DEFAULT_RTOL 1e-3
@@ -131,11 +132,7 @@ static akq_status take_modes(akq_modal *plan, const akq_dist *mode) {
 
 static akq_status set_legendre_rules(akq_modal *plan) {
     for (size_t n = 2; n <= AKQI_MOST_PANEL_POINTS; n++) {
-        AKQI_TRY(akqi_small_legendre(n, plan->node[n], plan->weight[n]));
-        for (size_t i = 0; i < n; i++) {
-            plan->node[n][i] = (1 + plan->node[n][i]) / 2;
-            plan->weight[n][i] /= 2;
-        }
+        AKQI_TRY(akqi_unit_legendre(n, plan->node[n], plan->weight[n]));
     }
     return AKQ_OK;
 }

@@ -16,7 +16,8 @@ static akq_status build_normal(akqi_cached_rule *rule) {
 }
 
 static akq_status build_legendre(akqi_cached_rule *rule) {
-    AKQI_TRY(akqi_small_legendre(rule->size, rule->node, rule->weight));
+    rule->weight[0] = 2; /* the midpoint rule, for a size of 1 */
+    AKQI_TRY(rule->size > 1 ? akqi_small_legendre(rule->size, rule->node, rule->weight) : AKQ_OK);
     for (size_t i = 0; i < rule->size; i++) {
         rule->node[i] = (1 + rule->node[i]) / 2;
         rule->weight[i] /= 2;
@@ -85,5 +86,14 @@ akq_status akqi_find_rule(akqi_rule_kind kind, size_t size, akqi_cached_rule *sp
         akqi_once_offer(&once[kind][size], &cache[kind][size], spare, sizeof *spare);
         *rule = spare;
     }
+    return AKQ_OK;
+}
+
+akq_status akqi_unit_legendre(size_t size, double *node, double *weight) {
+    akqi_cached_rule spare;
+    const akqi_cached_rule *rule = NULL;
+    AKQI_TRY(akqi_find_rule(AKQI_LEGENDRE_RULE, size, &spare, &rule));
+    memcpy(node, rule->node, size * sizeof *node);
+    memcpy(weight, rule->weight, size * sizeof *weight);
     return AKQ_OK;
 }

@@ -34,4 +34,7 @@ typedef struct akqi_cached_rule {
 akq_status akqi_find_rule(akqi_rule_kind kind, size_t size, akqi_cached_rule *spare,
                           const akqi_cached_rule **rule);
 
+/* Copies Gauss-Legendre on [0, 1] from the cache, for a size from 1 on. */
+akq_status akqi_unit_legendre(size_t size, double *node, double *weight);
+
 #endif

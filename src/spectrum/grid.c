@@ -3,7 +3,7 @@
 #include "core/constants.h"
 #include "core/status.h"
 #include "distribution/distribution.h"
-#include "rule/small.h"
+#include "rule/cache.h"
 
 /* The most |ln(v / unit)|. Derived: the product of two such ratios is a double. */
 #define WIDEST_LOG_RATIO 340.0
@@ -121,12 +121,7 @@ void akqi_deposit(akqi_nodes *nodes, const akqi_lagrange *rule, double position,
 }
 
 akq_status akqi_make_cell_rule(akqi_cell_rule *rule) {
-    AKQI_TRY(akqi_small_legendre(AKQI_CELL_POINTS, rule->node, rule->weight));
-    for (int k = 0; k < AKQI_CELL_POINTS; k++) {
-        rule->node[k] = (1 + rule->node[k]) / 2;
-        rule->weight[k] /= 2;
-    }
-    return AKQ_OK;
+    return akqi_unit_legendre(AKQI_CELL_POINTS, rule->node, rule->weight);
 }
 
 void akqi_deposit_profile(akqi_nodes *nodes, const akqi_cell_rule *rule, double from, double length,

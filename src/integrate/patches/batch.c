@@ -1,23 +1,6 @@
 #include "integrate/patches/batch.h"
 
-#include <string.h>
-
 #include "integrate/weigh.h"
-#include "rule/cache.h"
-
-akq_status akqi_find_patch_rule(size_t size, akqi_patch_rule *rule) {
-    if (size == 1) {
-        *rule = (akqi_patch_rule){1, {0.5}, {1}};
-        return AKQ_OK;
-    }
-    akqi_cached_rule spare;
-    const akqi_cached_rule *found = NULL;
-    AKQI_TRY(akqi_find_rule(AKQI_LEGENDRE_RULE, size, &spare, &found));
-    rule->size = size;
-    memcpy(rule->node, found->node, sizeof rule->node);
-    memcpy(rule->weight, found->weight, sizeof rule->weight);
-    return AKQ_OK;
-}
 
 void akqi_batch_add(akqi_batch *batch, const akqi_quadrilateral *shape,
                     const akqi_patch_rule *rule) {

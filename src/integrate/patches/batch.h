@@ -12,8 +12,6 @@ typedef struct akqi_patch_rule {
     double node[AKQI_MOST_PATCH_NODES], weight[AKQI_MOST_PATCH_NODES];
 } akqi_patch_rule;
 
-akq_status akqi_find_patch_rule(size_t size, akqi_patch_rule *rule);
-
 typedef struct akqi_batch {
     size_t n;
     double place[2][AKQI_BATCH_POINTS], volume[2][AKQI_BATCH_POINTS];

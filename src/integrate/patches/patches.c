@@ -6,6 +6,7 @@
 #include "integrate/grow.h"
 #include "integrate/patches/batch.h"
 #include "integrate/patches/bounds.h"
+#include "rule/cache.h"
 
 /* On the difference of two rules. Where the weight falls by e^-20 across a patch in both
  * directions, the longer of the two shortest is off by 2.2 times that. The bound rests on it. */
@@ -230,7 +231,8 @@ static akq_status integrate(cubature *job, double rtol, akqi_estimate *integral)
         return AKQ_OK;
     }
     for (size_t i = 0; i < RULES; i++) {
-        AKQI_TRY(akqi_find_patch_rule(rule_size[i], &job->rule[i]));
+        job->rule[i].size = rule_size[i];
+        AKQI_TRY(akqi_unit_legendre(rule_size[i], job->rule[i].node, job->rule[i].weight));
     }
     double *bound = NULL;
     akq_status status = akqi_bound_rectangles(job->integrand, &job->mesh, &bound, &job->evals);
