@@ -224,10 +224,11 @@ START_TEST(no_error_is_a_lie) {
 END_TEST
 
 /* Cases from the long run: a jump at the end of a tail, a jump on a seam between panels, and terms
- * that hide beyond the grid, off its axes, in its corner and between two rungs. */
+ * that hide beyond the grid, off its axes, in its corner and between two rungs; and a threshold far
+ * out in both tails. */
 START_TEST(rare_cases) {
-    const uint64_t numbers[] = {14511, 31913, 48183, 38458, 53289, 57151, 88455};
-    check_case(numbers[_i], false);
+    const uint64_t numbers[] = {14511, 31913, 48183, 38458, 53289, 57151, 88455, 45770};
+    check_case(numbers[_i], _i == 7);
 }
 END_TEST
 
@@ -275,6 +276,6 @@ END_TEST
 
 SUITE(property, ON_BEST_ISA) {
     add_long_loop(tests, no_error_is_a_lie, 0, BLOCKS);
-    tcase_add_loop_test(tests, rare_cases, 0, 7);
+    tcase_add_loop_test(tests, rare_cases, 0, 8);
     tcase_add_test(tests, the_catalog_agrees_with_a_callback);
 }

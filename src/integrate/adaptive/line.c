@@ -208,7 +208,7 @@ static akq_status start_ring(akqi_partition *job, const surveyed *seen, size_t l
             const double share = exp(seen->log_weight[seen->inner[i]] - seen->log_weight[centre]);
             AKQI_TRY(start(job, i, ring == 1 ? line->widest : fmax(line->widest, half),
                            fmin(HIDDEN_PEAK * share, 1)));
-        } else if (line->is_opaque ? seen->log_weight[seen->inner[i]] >
+        } else if (line->is_opaque ? seen->log_weight[seen->inner[i]] + line->log_weight_excess >
                                              *line->log_weight_of_peak - COVERED_DEPTH ||
                                          holds_a_cut(line, piece->from.x, piece->to.x)
                                    : job->magnitude == 0 && line->atol == 0) {

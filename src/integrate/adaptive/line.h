@@ -77,9 +77,11 @@ typedef struct akqi_line {
     /* ln of the weight at the largest term of the integral that this one is a part of, or
      * -infinity. An opaque integrand is covered wherever its weight is near that or above. */
     const double *log_weight_of_peak;
-    size_t most_samples; /* after which nothing is refined */
-    double rtol, atol;   /* the aim is the larger of rtol · magnitude and atol */
-    double negligible;   /* a tail below this is not called divergent; at most atol */
+    double
+        log_weight_excess; /* how much heavier than the peak's line this one is, in the logarithm */
+    size_t most_samples;   /* after which nothing is refined */
+    double rtol, atol;     /* the aim is the larger of rtol · magnitude and atol */
+    double negligible;     /* a tail below this is not called divergent; at most atol */
 } akqi_line;
 
 typedef struct akqi_line_result {

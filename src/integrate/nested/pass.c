@@ -158,6 +158,8 @@ static akq_status integrate_inner(akqi_nest *job, double rtol, double atol,
                             .widest = first_width(plane, &plane->inner),
                             .is_opaque = plane->is_opaque,
                             .log_weight_of_peak = &job->peak.inner_log_weight,
+                            .log_weight_excess =
+                                fmax(job->at.log_weight - job->peak.outer_log_weight, 0),
                             .most_samples = job->most_line_samples,
                             .rtol = rtol,
                             .atol = fmax(atol, negligible),
