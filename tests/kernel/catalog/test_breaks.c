@@ -323,6 +323,19 @@ static long double by_split_panels(const problem *p, size_t points) {
     return sum;
 }
 
+/* An edge that turns leaves a square root in the inner integral, which needs narrower panels. */
+static long double by_narrowing_panels(problem p, long double *doubt) {
+    for (int halvings = 0;; halvings++) {
+        const long double sum = by_split_panels(&p, MOST_POINTS);
+        *doubt = fabsl(sum - by_split_panels(&p, 9)) + 1e-13 * fabsl(sum);
+        if (*doubt <= 1e-10 * fabsl(sum) || halvings == 4) {
+            return sum;
+        }
+        p.f.panel /= 2;
+        p.g.panel /= 2;
+    }
+}
+
 /* Modes lie around a break if there is one, and near enough to each other to meet its lines. */
 static problem random_problem(const akq_kernel *kernel, uint64_t number, uint64_t *seed) {
     problem p = {.kernel = kernel, .change = (akq_change)(number % 3)};
@@ -345,8 +358,8 @@ START_TEST(moments_are_within_their_errors) {
     for (uint64_t number = 0; number < case_count(); number++) {
         akq_kernel *kernel = kernel_of_case(name, number, &seed);
         problem p = random_problem(kernel, number, &seed);
-        const long double truth = by_split_panels(&p, MOST_POINTS);
-        const long double doubt = fabsl(truth - by_split_panels(&p, 9)) + 1e-13 * fabsl(truth);
+        long double doubt = 0;
+        const long double truth = by_narrowing_panels(p, &doubt);
         ASSERT_THAT(doubt <= 1e-10 * fabsl(truth), "%s, case %d: the panels differ by %Lg", name,
                     (int)number, doubt / truth);
         const double tolerances[] = {1e-9, log_uniform(&seed, 1e-8, 1e-2)};
