@@ -1,7 +1,7 @@
 /* A table of collision efficiencies of your own, times the catalog's `geometric`.
  *
- * The table has a kink on each of its lines, and ends where its radii do. Once that is declared,
- * the mean costs a fraction of the values, and the callback needs no test for sizes outside. */
+ * The table has a kink on each of its lines. Once they are declared, the mean costs a fraction of
+ * the values. */
 #include <math.h>
 
 #include "common/require.h"
@@ -18,20 +18,23 @@ static const double table[RATIOS][RADII] = {{0.00, 0.00, 0.00, 0.00, 0.00},
                                             {0.04, 0.15, 0.80, 1.00, 1.00},
                                             {0.03, 0.10, 0.90, 1.00, 1.00}};
 
-/* The callback is given no radius below this, so that r/R has a meaning for the smallest too. */
+/* The callback is given no radius outside these, so that r/R always has a meaning. A range holds
+ * both volumes, so one that ended with the table would change r/R for a raindrop. */
 #define LEAST_RADIUS 0.1e-6
+#define MOST_RADIUS 0.01
 
 static double volume_of(double r) {
     return 4 * acos(-1) / 3 * r * r * r;
 }
 
-/* The interval of n ascending nodes that holds x, and how far into it x lies. */
+/* The interval of n ascending nodes that holds x, and how far into it x lies. An x outside is
+ * held at the nearer end. */
 static int locate(int n, const double *node, double x, double *fraction) {
     int i = 0;
     while (i + 2 < n && node[i + 1] < x) {
         i++;
     }
-    *fraction = fmax(x - node[i], 0) / (node[i + 1] - node[i]);
+    *fraction = fmin(fmax(x - node[i], 0) / (node[i + 1] - node[i]), 1);
     return i;
 }
 
@@ -50,8 +53,8 @@ static akq_kernel *collection_kernel(int declares_lines) {
     require(akq_kernel_new(efficiency, NULL, &own));
     require(akq_kernel_declare_symmetric(own));
     /* The range comes before the product. It limits the efficiency, and not the fall speeds. */
-    require(akq_kernel_declare_range(own, volume_of(LEAST_RADIUS), volume_of(radius[RADII - 1])));
-    for (int j = 0; declares_lines && j < RADII - 1; j++) {
+    require(akq_kernel_declare_range(own, volume_of(LEAST_RADIUS), volume_of(MOST_RADIUS)));
+    for (int j = 0; declares_lines && j < RADII; j++) {
         require(akq_kernel_declare_break(own, volume_of(radius[j])));
     }
     for (int i = 1; declares_lines && i < RATIOS - 1; i++) {

@@ -153,8 +153,8 @@ AKQ_API akq_status akq_kernel_declare_edge(akq_kernel *kernel, akq_kernel_fn *si
  * Limits the volumes that the callback, and the `side` of each of its edges, is ever given.
  *
  * Outside the range the kernel *is* its value at the nearest volumes inside, and the two ends are
- * breaks. A kernel with a range is not homogeneous. Declare the range, and the edges that rely on
- * it, before joining the kernel to others.
+ * breaks. So the ratio of the volumes changes there, and a kernel with a range is not homogeneous.
+ * Declare the range, and the edges that rely on it, before joining the kernel to others.
  * @param kernel A kernel without a catalog part. The range replaces any earlier one.
  * @param least,most The ends, with 0 ≤ `least` < `most`. 0 and infinity leave an end open.
  * @return #AKQ_OK or #AKQ_EINVAL.

@@ -84,8 +84,8 @@ AKQ_API akq_status akq_modal_rates(const akq_modal *plan, size_t cells, const do
  * precision, and takes doubles for a cell that is far from the sample.
  * @param plan The plan, which any failure but #AKQ_ETOL leaves as it was.
  * @param cells,condition,size,width,density 1 to 10000 cells, as for akq_modal_rates(). They should
- * span the model's ranges. A cell outside them takes a slower rule that is set for `rtol`, but is
- * not tested.
+ * span the model's ranges, which an empty mode does not. A cell well outside them takes a slower
+ * rule that is set for `rtol`, but is not tested.
  * @param rtol The relative tolerance of each rate, finite and positive.
  * @param[out] error The worst relative error on the sample, or on the further cells if they fail.
  * May be NULL.

@@ -17,7 +17,7 @@ akq_status akqi_check_arrays(const akq_modal *plan, akqi_cells *cells) {
 }
 
 akq_status akqi_fail_in_cell(akq_status status, size_t c) {
-    return AKQI_FAIL(status, "cell %zu (from 0): %s", c, akq_last_error());
+    return AKQI_FAIL(status, "counting from 0, cell %zu: %s", c, akq_last_error());
 }
 
 static void update_kernel(akqi_cell *cell) {

@@ -89,12 +89,12 @@ static akq_status check_number(const akq_kernel *kernel, akq_average *average, d
         return AKQ_OK;
     }
     return AKQI_FAIL(AKQ_EPROPERTY,
-                     "%s: the kernel, of degree %.3g, goes as the power %.2f of the smaller "
-                     "volume, which leaves the small ones behind",
+                     "%s: the kernel, of degree %.3g, does not grow as the smaller volume shrinks, "
+                     "which leaves the small ones behind",
                      average->q > -DEGREE_SLACK
                          ? "the self-preserving form holds infinitely many particles"
                          : "the solver cannot bound the number of particles",
-                     average->q, fabs(power));
+                     average->q);
 }
 
 akq_status akqi_classify_kernel(const akq_kernel *kernel, akqi_kernel_class *found) {

@@ -22,6 +22,8 @@ class Kernels(unittest.TestCase):
         self.assertLess(0, declared[1])
         self.assertLess(declared[1], 1.05e-9 * declared[0])
         self.assertLess(declared[2], bare[2])
+        # From the same table with no range, and with R alone held at its ends.
+        self.assertAlmostEqual(declared[0], 5.34577e-9, delta=1e-14)
 
     def test_the_figure_shows_what_the_manual_says(self):
         curves = {}

@@ -99,8 +99,8 @@ START_TEST(a_bad_cell_is_nan_and_is_named) {
     const struct {
         double *input, value;
         const char *words;
-    } faults[] = {{&f.condition[19], NAN, "cell 19 (from 0): temperature"},
-                  {&f.condition[CELLS + 19], 0, "cell 19 (from 0): pressure"},
+    } faults[] = {{&f.condition[19], NAN, "from 0, cell 19: temperature"},
+                  {&f.condition[CELLS + 19], 0, "from 0, cell 19: pressure"},
                   {&f.size[19], -1e-8, "mode 0: size"},
                   {&f.size[CELLS + 19], INFINITY, "mode 1: size"},
                   {&f.size[CELLS + 19], 1e-300, "median_diameter"},
@@ -150,7 +150,7 @@ START_TEST(cells_without_rates) {
     make_plan(&f);
     draw_cells(&f, 3);
     f.width[3 + 1] = 0.4;
-    ASSERT_FAILS(run_field(&f), AKQ_EDIVERGE, "cell 1 (from 0): mode 1");
+    ASSERT_FAILS(run_field(&f), AKQ_EDIVERGE, "from 0, cell 1: mode 1");
     ck_assert(isnan(f.rate[1]) && f.rate[0] < 0 && f.rate[2] < 0);
     f.width[3 + 1] = 1;
     f.order[1] = 4;
