@@ -95,7 +95,8 @@ static const uint64_t rare_cases[] = {
     6126,  /* in a corner of the grid, */
     10772, /* or in the tail of a transect */
     8375,  /* a band that holds a whole transect, */
-    17097, /* or a whole ray */
+    17097, /* a whole ray, */
+    24443, /* or a part of one */
     7319,  /* a disc that holds all of the samples on the diagonal */
     6659,  /* a band whose edges are located to rounding */
 };

@@ -4,6 +4,8 @@
  *  1. Far out a kernel is near a power law, so along a straight line the slope of ln |β| varies
  *     little. Find the sample without which it varies least.
  *  2. If that sample accounts for nearly all of the variation, give it neighbours and test it.
+ *  3. A ray may also run inside a band for a while. So both ends of a step, where the slope of one
+ *     interval alone departs, are tested too.
  *
  * The constants decide what is followed, and no error bound rests on them. */
 #include "integrate/trapezoid/spikes.h"
@@ -24,6 +26,9 @@ enum { REACH = 4, STENCIL = 2 * REACH + 1 };
 #define LEFT_SHARE 0.03
 #define LEAST_VARIATION 1e-7
 
+/* The same share for a step, across which the slope itself may change. Tuned on random regions. */
+#define ACROSS_STEP 0.2
+
 static void add_spike(akqi_spike_search *search, double x_v, double x_w) {
     akqi_add_suspect(search->sampled, x_v, x_w);
     search->has_spike = true;
@@ -38,13 +43,29 @@ static double variation(size_t n, const double *slope) {
     return sum;
 }
 
-/* The sample that accounts for the variation of the slope, or n. It is next to the sharpest bend.
- */
-static size_t odd_sample(size_t n, const double *length, const double *beta) {
-    double slope[AKQI_LONGEST_RAY];
+static void find_slopes(size_t n, const double *length, const double *beta, double *slope) {
     for (size_t i = 0; i + 1 < n; i++) {
         slope[i] = log((fabs(beta[i + 1]) + DBL_MIN) / (fabs(beta[i]) + DBL_MIN)) / length[i];
     }
+}
+
+/* The first sample of the highest step, or n. */
+static size_t highest_step(size_t n, const double *slope) {
+    size_t step = n;
+    double highest = LEAST_VARIATION;
+    for (size_t i = 1; i + 2 < n; i++) {
+        const double height = variation(3, slope + i - 1);
+        if (height > highest && fabs(slope[i + 1] - slope[i - 1]) < ACROSS_STEP * height) {
+            highest = height;
+            step = i;
+        }
+    }
+    return step;
+}
+
+/* The sample that accounts for the variation of the slope, or n. It is next to the sharpest bend.
+ */
+static size_t odd_sample(size_t n, const double *length, const double *slope) {
     const double whole = variation(n - 1, slope);
     size_t bend = 1;
     for (size_t i = 2; i + 1 < n; i++) {
@@ -92,7 +113,9 @@ static akq_status test_stencil(akqi_spike_search *search, size_t axis, double sp
     if (AKQI_PICK_ISA(akqi_grid_sums)->first_spike(beta + REACH, 1, 1) == 0) {
         add_spike(search, x[0], x[1]);
     }
-    const size_t odd = odd_sample(STENCIL, length, beta);
+    double slope[STENCIL];
+    find_slopes(STENCIL, length, beta, slope);
+    const size_t odd = odd_sample(STENCIL, length, slope);
     *has_moved = odd < STENCIL && odd != REACH;
     x[axis] += step * ((double)odd - REACH);
     return AKQ_OK;
@@ -116,10 +139,15 @@ akq_status akqi_seek_on_ray(akqi_spike_search *search, size_t n, const double *x
     for (size_t i = 0; i + 1 < n; i++) {
         length[i] = fabs(x_v[i + 1] - x_v[i]) + fabs(x_w[i + 1] - x_w[i]);
     }
-    const size_t odd = n > 3 ? odd_sample(n, length, beta) : n;
-    for (size_t axis = 0; odd < n && axis < 2; axis++) {
-        AKQI_TRY(test_place(search, axis, CLOSE_SPACING, x_v[odd], x_w[odd]));
-        AKQI_TRY(test_place(search, axis, WIDE_SPACING, x_v[odd], x_w[odd]));
+    double slope[AKQI_LONGEST_RAY];
+    find_slopes(n, length, beta, slope);
+    const size_t odd = n > 3 ? odd_sample(n, length, slope) : n;
+    const size_t first = odd < n ? odd : highest_step(n, slope);
+    for (size_t i = first; i < n && i <= first + (odd == n); i++) {
+        for (size_t axis = 0; axis < 2; axis++) {
+            AKQI_TRY(test_place(search, axis, CLOSE_SPACING, x_v[i], x_w[i]));
+            AKQI_TRY(test_place(search, axis, WIDE_SPACING, x_v[i], x_w[i]));
+        }
     }
     return AKQ_OK;
 }
