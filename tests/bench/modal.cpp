@@ -1,6 +1,7 @@
 // Every rate of a cell of a modal model, against the closed form that such models run.
 #include <array>
 #include <cstdio>
+#include <numeric>
 #include <random>
 #include <thread>
 #include <vector>
@@ -163,7 +164,8 @@ void drops() {
     by_adaptive_calls(model, field, field.cells, 1e-3, true);
 }
 
-// Runs work(0) and work(1), on two threads or on one.
+// Runs work(0) and work(1), on two threads or on one. Each should take tens of milliseconds, so
+// that starting and placing the thread is a small part.
 double both_halves(bool side_by_side, const std::function<void(size_t)> &work) {
     std::thread other(work, 1);
     if (!side_by_side) {
@@ -182,13 +184,21 @@ void two_threads(const std::string &title, const std::function<void(size_t)> &wo
         [&] { return both_halves(false, work); }, aim);
 }
 
-// Shares nothing and calls no library but libm, so it shows what the machine gives two threads.
+// Shares nothing, and keeps a core's arithmetic units busy as the library does. So it shows what
+// the machine gives two threads, which is little when a host runs both on one core.
 void control(size_t /*half*/) {
-    akq_kernel_fn *volatile callback = fuchs;
-    Air air(280);
-    for (int call = 0; call < 60000; call++) {
-        callback(1e-21, 3e-21, &air);
+    const volatile double read_at_run_time = 0.5;
+    const double factor = read_at_run_time;
+    std::array<double, 24> chains{};
+    std::iota(chains.begin(), chains.end(), 0.0);
+    for (int step = 0; step < 20000000; step++) {
+#pragma GCC unroll 24
+        for (double &x : chains) {
+            x = x * factor + factor;
+        }
     }
+    const volatile double total = std::accumulate(chains.begin(), chains.end(), 0.0);
+    (void)total;
 }
 
 void large_fields() {
@@ -209,14 +219,14 @@ void large_fields() {
         1 / 1.3);
     std::array<Field, 2> halves = {small, small};
     two_threads(
-        "200000 cells on two threads",
+        "two million cells on two threads",
         [&](size_t half) {
-            for (int call = 0; call < 100; call++) {
+            for (int call = 0; call < 1000; call++) {
                 halves[half].run(plan.get());
             }
         },
         1.8);
-    two_threads("control: a scalar loop on two threads", control, 0);
+    two_threads("control: bare arithmetic on two threads", control, 0);
     const double tuning =
         seconds([&] { return static_cast<double>(plan_for(model, sample, 1e-3) != nullptr); });
     std::printf("Tuning on 1000 cells takes %.2f s; the aim is under 1 s\n", tuning);
