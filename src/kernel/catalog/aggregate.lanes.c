@@ -36,7 +36,7 @@ LANES_INLINE particle cluster(const constants *k, sphere one) {
 LANES_INLINE lanes aggregate(const constants *k, particle a, particle b) {
     (void)k;
     const lanes s = a.size + b.size;
-    const lanes diffusive = (a.diffusion + b.diffusion) * (s + lanes_fast_sqrt(a.reach + b.reach));
+    const lanes diffusive = (a.diffusion + b.diffusion) * lanes_add_sqrt(s, a.reach + b.reach);
     const lanes ratio = diffusive / s * lanes_rsqrt(a.flight + b.flight);
     return diffusive * (s / (s + ratio));
 }
