@@ -187,10 +187,6 @@ START_TEST(an_undeclared_jump_is_met) {
 }
 END_TEST
 
-static int undeclared(size_t n, const double *v, const double *w, double *beta, void *kernel) {
-    return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
-}
-
 /* A table has small jumps, and peaks and dips of every width. */
 START_TEST(a_table_that_declares_nothing_is_met) {
     double edge[BINS + 1];

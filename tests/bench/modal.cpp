@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "bench.h"
-#include "fuchs.h"
 #include "kernels.h"
 
 namespace bench {
@@ -189,10 +188,11 @@ void two_threads(const std::string &title, const std::function<void(size_t)> &wo
 void control(size_t /*half*/) {
     const volatile double read_at_run_time = 0.5;
     const double factor = read_at_run_time;
-    std::array<double, 24> chains{};
+    constexpr int independent_chains = 24; // enough to hide the latency of each
+    std::array<double, independent_chains> chains{};
     std::iota(chains.begin(), chains.end(), 0.0);
     for (int step = 0; step < 20000000; step++) {
-#pragma GCC unroll 24
+#pragma GCC unroll independent_chains
         for (double &x : chains) {
             x = x * factor + factor;
         }

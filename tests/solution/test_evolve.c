@@ -313,10 +313,6 @@ START_TEST(a_narrow_feature_is_not_stepped_over) {
 }
 END_TEST
 
-static int undeclared(size_t n, const double *v, const double *w, double *beta, void *kernel) {
-    return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
-}
-
 /* A fall speed in three pieces times a bilinear table, as a cloud begins to form rain. */
 START_TEST(a_table_that_declares_nothing_reaches_a_tolerance) {
     const double t[] = {300, 900, 1500};

@@ -67,6 +67,12 @@ static inline akq_kernel *named_kernel(const char *name) {
     return kernel;
 }
 
+/* A batch callback that gives a kernel's values and hides all that it declares. */
+static inline int undeclared(size_t n, const double *v, const double *w, double *beta,
+                             void *kernel) {
+    return akq_kernel_eval(kernel, n, v, w, beta) != AKQ_OK;
+}
+
 static inline akq_kernel *callback_kernel(akq_kernel_fn *fn, void *data) {
     akq_kernel *kernel = NULL;
     ASSERT_OK(akq_kernel_new(fn, data, &kernel));
